@@ -1,0 +1,62 @@
+"""When a search must stop: at a deadline, or on Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass
+class Clock:
+    deadline: float = math.inf  # on time.monotonic
+    last_call: float = math.inf  # a first tour is worth overrunning the deadline until this
+    on_progress: Callable[[float], None] = lambda fraction: None
+    interrupted: bool = False
+
+    @classmethod
+    def lasting(cls, seconds: float, last_call_seconds: float) -> "Clock":
+        now = time.monotonic()
+        return cls(now + seconds, now + last_call_seconds)
+
+    @property
+    def limited(self) -> bool:
+        return self.deadline < math.inf
+
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        return self.remaining() == 0
+
+    @contextmanager
+    def overtime(self, seconds: float = math.inf) -> Iterator[None]:
+        """Leaves at least `seconds`, up to the last call, for work without which there is no tour."""
+        deadline = self.deadline
+        self.deadline = max(deadline, min(self.last_call, time.monotonic() + seconds))
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Makes the first Ctrl-C expire this clock. A second one raises as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,65 @@
+"""How many memetic steps each instance of a wave may take."""
+
+import time
+
+import numpy as np
+
+from gpusolve.arrays import Floats, Ints
+from gpusolve.clock import Clock
+from gpusolve.search import schedule
+
+SHORTEST_ROUND = 1e-3  # seconds; the host's part of a round is a fraction of this
+
+
+class Budget:
+    """A fixed number of steps, or as many as fit the clock at the rate measured so far."""
+
+    def __init__(self, n: Ints, iterations: int | None, clock: Clock, rate: float) -> None:
+        self._clock, self._rate = clock, rate
+        self._most: Floats = np.where(
+            n > 3, self._limit(n, iterations), 0.0
+        )  # else one tour exists
+        self._shares = n * (n > 3) / max(1, n[n > 3].sum())
+        self._measured_at = time.monotonic()
+        self._recent_steps = self._recent_seconds = 0.0
+        self.spent = np.zeros(len(n), dtype=np.int64)
+        self.progress = np.zeros(len(n))
+        self.steps = self._most
+        self.timed = clock.limited and iterations is None
+        self.record(np.zeros_like(self.spent))
+
+    def _limit(self, n: Ints, iterations: int | None) -> Floats | Ints:
+        if iterations is not None:
+            return np.full(len(n), iterations)
+        return schedule.sufficient_steps(n) if self._clock.limited else schedule.default_steps(n)
+
+    def share_of(self, hardware: int) -> Floats:
+        """Each instance's part of the hardware. A repeatable run must not depend on that."""
+        return np.maximum(1, self._shares * hardware * self.timed)
+
+    @property
+    def least_round(self) -> Floats:
+        return self._shares * self._rate * SHORTEST_ROUND * self.timed
+
+    def record(self, steps: Ints) -> None:
+        """Counts a round's steps, and fits the budgets to the time that is left."""
+        self.spent += steps
+        now = time.monotonic()
+        if steps.any():
+            self._recent_steps = self._recent_steps / 2 + float(steps.sum())
+            self._recent_seconds = self._recent_seconds / 2 + now - self._measured_at
+            self._rate = self._recent_steps / self._recent_seconds
+        self._measured_at = now
+        if self._clock.limited:
+            self.steps = np.minimum(self._most, self._affordable())
+        self.progress = np.maximum(self.progress, self.spent / np.maximum(1, self.steps))
+
+    def _affordable(self) -> Floats:
+        to_come = self._rate * self._clock.remaining()
+        if not self.timed and to_come >= (self._most - self.spent).sum() / 4:
+            return self._most  # a run by iterations keeps its plan, unless it is far out of reach
+        # What the instances that have had enough leave over goes to the others.
+        open_shares = self._shares * (self.spent < self._most)
+        total = to_come + self.spent[open_shares > 0].sum()
+        fair = np.ceil(total * open_shares / max(open_shares.sum(), 1e-300))
+        return np.where(open_shares > 0, fair, self._most)

@@ -1,0 +1,73 @@
+"""The default search: annealed ruin and recreate, in a population that races and then breeds."""
+
+import numpy as np
+
+from gpusolve.arrays import Ints
+from gpusolve.backends.layout import NEVER, WalkPhase
+from gpusolve.backends.protocol import Backend, Session
+from gpusolve.backends.wave import Wave, lengths
+from gpusolve.clock import Clock
+from gpusolve.search import schedule
+from gpusolve.search.budget import Budget
+from gpusolve.search.outcome import Outcome
+from gpusolve.search.population import Population
+from gpusolve.settings import Settings
+
+
+def run(
+    backend: Backend, wave: Wave, settings: Settings, clock: Clock, given: Ints | None
+) -> Outcome:
+    """Searches each instance. Its tour in `given`, if there are any, joins its population."""
+    n = wave.sizes
+    budget = Budget(n, settings.iterations, clock, backend.step_rate)
+    teams, width = budget.share_of(backend.teams), budget.share_of(backend.width)
+    widths = schedule.Widths.for_budget(n, budget.steps, settings.restarts, teams, width)
+    population = Population(n, widths.capacity, settings.seed)
+    session = backend.open(wave, population.tour_space)
+    _found(session, wave, population, widths.starters, clock, given)
+
+    improvements, record = [], np.full(len(n), NEVER)
+    steps = np.zeros_like(n)
+    while True:
+        budget.record(steps)
+        better = np.flatnonzero(population.costs[:, 0] < record)
+        record = population.costs[:, 0].copy()
+        improvements.append(np.column_stack((better, budget.spent[better], record[better])))
+        clock.on_progress(float(budget.progress.mean()))
+        if clock.expired():
+            break
+        plan = schedule.next_round(
+            n, widths, budget.steps, budget.spent, budget.progress, budget.least_round
+        )
+        jobs, ranks = population.jobs_for(plan)
+        if not len(jobs):
+            break
+        session.walk(jobs, population.offsets, clock)
+        population.select(jobs, ranks)
+        taken = jobs["cursor"] * (jobs["phase"] == WalkPhase.ANNEAL)
+        steps = np.bincount(jobs["shape"], taken, len(n)).astype(np.int64)
+
+    orders = session.read(population.offsets[:, 0])
+    return Outcome(orders, record, budget.spent, np.concatenate(improvements))
+
+
+def _found(
+    session: Session,
+    wave: Wave,
+    population: Population,
+    starters: Ints,
+    clock: Clock,
+    given: Ints | None,
+) -> None:
+    """Gives each instance its first tours."""
+    n, everyone = wave.sizes, np.arange(len(starters))
+    if given is not None:
+        first = population.offsets[:, 0]
+        session.write(given, np.tile(everyone, 2), np.concatenate((first, first + n)))
+        population.costs[:, 0] = lengths(wave, given)
+    jobs, ranks = population.founders(starters * (n > 1))
+    essential = int(np.count_nonzero(ranks == 0))
+    with clock.overtime():
+        session.walk(jobs[:essential], population.offsets, clock)
+    session.walk(jobs[essential:], population.offsets, clock)
+    population.select(jobs, ranks)

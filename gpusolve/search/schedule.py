@@ -1,0 +1,135 @@
+"""How the memetic search spends a budget of steps: its width, cooling and crossover.
+
+A search races several annealed tours and drops the worst as they cool, breeds the survivors in a
+shrinking population, and ends by quenching the best. Only + - * / and sqrt are used, so that a
+budget gives the same plan on every machine. All functions work on one entry for each instance.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpusolve.arrays import Bools, Floats, Ints
+from gpusolve.backends.reference.cooling import FIXED_ONE
+
+# Shares of the budget.
+RACE_ENDS = 0.47
+BREEDING_ENDS = 0.985
+RACE_ROUNDS = 8
+
+POPULATION = 12.0  # at 1,000 steps for each of 250 stops
+LARGEST_POPULATION = 400
+LAST_POPULATION = 3
+STARTERS_PER_MEMBER = 6.0
+
+# A child's steps, at 1,000 steps for each stop in all.
+CHILD_STEPS_PER_STOP = 0.27
+CHILD_STEPS_PER_DIFFERENCE = 2.4
+
+# log2 of the temperature in mean edges, at the start and the end.
+RACE_HEAT = (2.3, -1.2)
+CHILD_HEAT = (-1.2, -3.5)
+QUENCH_HEAT = (-3.0, -10.0)
+
+
+def default_steps(n: Ints) -> Ints:
+    """The budget when the user gives none: about a second of one core at 100 stops."""
+    return np.minimum(np.minimum(2000 + n**3 // 2, 5000 * n), 20_000_000)
+
+
+def sufficient_steps(n: Ints) -> Floats:
+    """More steps than this cannot help a tiny instance, so it does not use up a time limit."""
+    return np.where(n < 20, 100 * 2.0 ** np.minimum(n, 20), np.inf)
+
+
+def _effort(n: Ints, budget: Floats) -> Floats:
+    return budget / (1000 * n)
+
+
+def _fourth_root(value: Floats) -> Floats:
+    return np.sqrt(np.sqrt(value))
+
+
+@dataclass
+class Widths:
+    starters: Ints
+    population: Ints
+    least_runners: Ints  # in the race, so that no team is idle
+    least_children: Ints
+
+    @classmethod
+    def for_budget(
+        cls, n: Ints, budget: Floats, starters: int | None, teams: Floats, width: Floats
+    ) -> "Widths":
+        """`teams` and `width` are each instance's share of the back end's, or 1 to ignore it."""
+        size = POPULATION * np.sqrt(_effort(n, budget) * 250 / n)
+        population = np.clip(np.rint(size), 1, LARGEST_POPULATION).astype(np.int64)
+        runners = np.ceil(teams).astype(np.int64)
+        racing = np.maximum(np.rint(population * STARTERS_PER_MEMBER).astype(np.int64), runners)
+        if starters is not None:
+            racing = np.full_like(racing, starters)
+            population, runners = np.minimum(population, starters), np.minimum(runners, starters)
+        children = np.maximum(np.ceil(width).astype(np.int64), population // 3)
+        return cls(racing, population, runners, children)
+
+    @property
+    def capacity(self) -> Ints:
+        """The most tours alive at once."""
+        children = np.maximum(self.population, self.least_children)
+        return np.maximum(self.starters, self.population + children)
+
+
+@dataclass
+class Round:
+    racing: Bools  # its jobs go on annealing the members; otherwise they make children
+    members: Ints
+    jobs: Ints
+    steps: Ints  # to share among the jobs; children may take fewer
+    first_heat: Ints
+    last_heat: Ints
+    least_steps: Ints
+    steps_per_difference: Ints
+
+
+def next_round(
+    n: Ints, widths: Widths, budget: Floats, spent: Ints, progress: Floats, least: Floats
+) -> Round:
+    """What to do with `progress` of the budget gone. A racing round has at least `least` steps."""
+    racing, quenching = progress < RACE_ENDS, progress >= BREEDING_ENDS
+    left = np.maximum(0, np.floor(budget) - spent)
+    race_steps = np.minimum(left, np.ceil(np.maximum(budget * (RACE_ENDS / RACE_ROUNDS), least)))
+
+    raced = np.minimum(1, progress / RACE_ENDS)
+    raced_next = np.minimum(1, raced + race_steps / np.maximum(1, budget * RACE_ENDS))
+    runners = widths.starters / (
+        1 + (widths.starters / widths.population - 1) * raced * np.sqrt(raced)
+    )
+    runners = np.maximum(np.rint(runners), widths.least_runners)
+
+    bred = np.maximum(0, progress - RACE_ENDS) / (BREEDING_ENDS - RACE_ENDS)
+    shrinking = np.maximum(0, widths.population - LAST_POPULATION)
+    members = np.where(
+        quenching, 1, widths.population - np.rint(shrinking * np.sqrt(np.minimum(1, bred)))
+    )
+    children = np.where(quenching, widths.least_runners, np.maximum(members, widths.least_children))
+
+    def heat(end: int, raced: Floats) -> Ints:
+        in_race = RACE_HEAT[0] + (RACE_HEAT[1] - RACE_HEAT[0]) * raced
+        later = np.where(quenching, QUENCH_HEAT[end], CHILD_HEAT[end])
+        return _whole(np.where(racing, in_race, later) * FIXED_ONE)
+
+    depth = _fourth_root(_effort(n, budget))
+    return Round(
+        racing=racing,
+        members=_whole(np.where(racing, runners, members)),
+        jobs=_whole(np.where(racing, runners, children)),
+        steps=_whole(np.where(racing, race_steps, left)),
+        first_heat=heat(0, raced),
+        last_heat=heat(1, raced_next),
+        least_steps=_whole(np.where(members > 1, 1 + CHILD_STEPS_PER_STOP * n * depth, 2**30)),
+        steps_per_difference=_whole(np.ceil(CHILD_STEPS_PER_DIFFERENCE * depth - 0.5)),
+    )
+
+
+def _whole(values: Floats) -> Ints:
+    return values.astype(np.int64)
