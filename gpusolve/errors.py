@@ -24,7 +24,7 @@ class InputError(GpusolveError, ValueError):
 
     def at(self, line: int | None = None, source: str | None = None) -> "InputError":
         """The same error, with the parts of its place that it lacked."""
-        return InputError(self.cause, self.line or line, self.source or source)
+        return type(self)(self.cause, self.line or line, self.source or source)
 
 
 class SettingsError(GpusolveError, ValueError):

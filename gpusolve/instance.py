@@ -146,12 +146,12 @@ class Instance:
         )
 
 
-def check_size(stops: int) -> None:
+def check_size(stops: int, line: int | None = None) -> None:
     if stops > MOST_STOPS + 1:  # a fixed end may be listed too
-        raise InputError(f"{stops:,} stops are more than the limit of {MOST_STOPS:,}")
+        raise InputError(f"{stops:,} stops are more than the limit of {MOST_STOPS:,}", line)
 
 
-def check_coords(coords: Floats, metric: str) -> None:
+def check_coords(coords: Floats, metric: str, noun: str = "") -> None:
     allowed = (2, 3) if metric in ("euclidean", "manhattan", "chebyshev") else (2,)
     if coords.shape[1] not in allowed:
         raise InputError(f"a point needs 2 coordinates, not {coords.shape[1]}")
@@ -161,7 +161,7 @@ def check_coords(coords: Floats, metric: str) -> None:
         location = int(usable.all(axis=1).argmin())
         kind = "a latitude and longitude" if metric == "haversine" else "finite and below 1e150"
         raise InputError(
-            f"location {location} is at {coords[location].tolist()}, which is not {kind}"
+            f"{noun or f'location {location}'} is at {coords[location].tolist()}, which is not {kind}"
         )
 
 

@@ -72,3 +72,8 @@ def closed_route(instance: Instance, tour: Ints | list[int]) -> Ints:
     """`tour`, with the return to the depot if the instance has one."""
     closed = instance.start is not None and instance.start == instance.end
     return np.array([*tour, instance.start] if closed else tour, dtype=np.int64)
+
+
+def plain_number(value: float) -> int | float:
+    """`value` as an int if it is whole, so that it prints without a decimal point."""
+    return int(value) if abs(value) < 2**53 and value % 1 == 0 else value

@@ -1,0 +1,76 @@
+"""Reading instances. docs/formats.md describes each format."""
+
+import os
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Literal, Unpack, overload
+
+from gpusolve.errors import InputError
+from gpusolve.formats import paths
+from gpusolve.formats.batches import NotAnInstance
+from gpusolve.formats.detect import Refusal, instances_in
+from gpusolve.formats.options import ReadKeywords, ReadOptions
+from gpusolve.formats.tour_files import best_known_beside
+from gpusolve.instance import Instance
+from gpusolve.solution import Failure
+
+PathLike = str | os.PathLike[str]
+
+
+def read(path: PathLike, **options: Unpack[ReadKeywords]) -> Instance:
+    """The one instance in a file. "-" is standard input."""
+    instances = list(islice(read_all(path, **options), 2))
+    if len(instances) != 1:
+        cause = "there are several instances" if instances else "there is no instance"
+        raise InputError(f"{cause} here, but one is needed (read_all reads many)", None, str(path))
+    return instances[0]
+
+
+@overload
+def read_all(
+    path: PathLike, *, keep_going: Literal[False] = False, **options: Unpack[ReadKeywords]
+) -> Iterator[Instance]: ...
+@overload
+def read_all(
+    path: PathLike, *, keep_going: bool, **options: Unpack[ReadKeywords]
+) -> Iterator[Instance | Failure]: ...
+def read_all(
+    path: PathLike, *, keep_going: bool = False, **options: Unpack[ReadKeywords]
+) -> Iterator[Instance | Failure]:
+    """Each instance in a file, a folder or a glob, one at a time.
+
+    Bad input raises InputError, or with `keep_going` gives a Failure in its place.
+    """
+    for item in _everything(path, ReadOptions(**options)):
+        if isinstance(item, Instance):
+            yield item
+        elif keep_going:
+            yield Failure(item.name, str(item.error))
+        else:
+            raise item.error
+
+
+def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | Refusal]:
+    empty = True
+    for path, named in paths.expand(pattern):
+        for item in _file(path, named, options):
+            empty = False
+            yield item
+    if empty:
+        yield Refusal(
+            Path(pattern).name, InputError("there is no instance here", None, str(pattern))
+        )
+
+
+def _file(path: Path, named: bool, options: ReadOptions) -> Iterator[Instance | Refusal]:
+    stem = "stdin" if str(path) == paths.STDIN else path.stem
+    try:
+        with paths.opened(path) as file:
+            for item in instances_in(file, stem, options, lambda: best_known_beside(path)):
+                if isinstance(item, Refusal):
+                    item = Refusal(item.name, item.error.at(source=paths.display_name(path)))
+                yield item
+    except InputError as error:
+        if named or not isinstance(error, NotAnInstance):
+            yield Refusal(stem, error)

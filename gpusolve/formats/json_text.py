@@ -1,0 +1,72 @@
+"""The values in a JSON or JSON Lines file, with the lines they are on."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from gpusolve.errors import InputError
+from gpusolve.formats.text import Line, whole
+
+_DECODER = json.JSONDecoder()
+_SPACE = re.compile(r"\s*")
+
+
+class Value(NamedTuple):
+    data: Any
+    line: int
+    text: str = ""  # if it spans several lines
+
+
+def is_comment(line: Line) -> bool:
+    return line.text.lstrip().startswith(("#", "//"))
+
+
+def is_json_lines(head: Sequence[Line]) -> bool:
+    """Judged on a few lines, so that a damaged first one does not spoil the others."""
+    texts = [line.text.strip() for line in head[:4]]
+    one_line = [text.startswith("{") and text.endswith("}") for text in texts]
+    return (
+        texts[0] != "{"
+        and texts[0].startswith("{")
+        and any(one_line)
+        and not texts[0].endswith((",", "["))
+    )
+
+
+def by_line(lines: Iterable[Line]) -> Iterator[Value | InputError]:
+    for line in lines:
+        if line.text.strip() and not is_comment(line):
+            try:
+                yield from _decode(line.text, line.number)
+            except InputError as error:
+                yield error
+
+
+def by_document(lines: Iterable[Line]) -> Iterator[Value]:
+    kept = whole(lines)
+    text = "\n".join("" if is_comment(line) else line.text for line in kept)
+    return _decode(text, kept[0].number if kept else 1)
+
+
+def _decode(text: str, line: int) -> Iterator[Value]:
+    """One value after another. The objects of a list count as several."""
+    first_line, at = line, 0
+    while (start := _SPACE.match(text, at).end()) < len(text):  # type: ignore[union-attr]
+        line += text.count("\n", at, start)
+        try:
+            data, at = _DECODER.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            cause = (
+                f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
+            )
+            raise InputError(cause, first_line + error.lineno - 1) from None
+        except RecursionError:
+            raise InputError("the JSON is nested too deeply", line) from None
+        except ValueError:
+            raise InputError("a number has too many digits", line) from None
+        if isinstance(data, list) and data and isinstance(data[0], dict):
+            yield from (Value(each, line) for each in data)
+        else:
+            yield Value(data, line, text[start:at])
+        line += text.count("\n", start, at)

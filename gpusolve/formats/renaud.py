@@ -1,0 +1,68 @@
+"""The format of Renaud's, Dumitrescu's and the PDP-X instances.
+
+A count of nodes; a row "id x y" for the depot; a row "id x y kind partner" for each other node,
+where kind 0 is a pickup and 1 a delivery; then -999. A partner is named by its row: many
+of the public files have stray ids in their first column.
+"""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+import numpy as np
+
+from gpusolve.errors import InputError
+from gpusolve.formats import constraints
+from gpusolve.formats.pairing import Node, pairs_of
+from gpusolve.formats.text import Line, Numbers, fields, without_comments
+from gpusolve.instance import Instance, check_size
+
+LI_LIM_COLUMNS = 9  # a look-alike that has time windows
+
+
+def header_at(lines: Sequence[Line]) -> int | None:
+    """The index of the count, below any title."""
+    for index, line in enumerate(lines[:50]):
+        cells = fields(line.text)
+        if cells and all(cell.isdecimal() for cell in cells):
+            following = [len(fields(each.text)) for each in lines[index + 1 : index + 3]]
+            if len(cells) == 3 and following == [LI_LIM_COLUMNS] * 2:
+                raise constraints.unsupported("time windows", "Li and Lim's format", line.number)
+            if len(cells) == 1 and following[:1] != [1]:
+                return index
+    return None
+
+
+def parse(all_lines: Sequence[Line]) -> Instance:
+    lines = list(without_comments(all_lines))
+    header, *body = lines[header_at(lines) :]
+    numbers = Numbers.of(body)
+    count = numbers.integer(fields(header.text)[0], header.number, "the number of nodes")
+    check_size(count, header.number)
+    rows = list(takewhile(lambda line: fields(line.text)[:1] not in (["-999"], ["EOF"]), body))
+    if len(rows) != count:
+        raise InputError(f"{count} nodes announced, {len(rows)} found", header.number)
+    for extra in body[count + 1 :]:
+        if fields(extra.text)[0].isdecimal():
+            raise InputError("there is more data after the end of the instance", extra.number)
+
+    base = 0 if rows and fields(rows[0].text)[0] == "0" else 1
+    parsed = [_node(numbers, row, base + at, is_depot=at == 0) for at, row in enumerate(rows)]
+    nodes = [node for node, _ in parsed]
+    coords = np.array([point for _, point in parsed], dtype=np.float64).reshape(-1, 2)
+    ids = tuple(str(node.id) for node in nodes)
+    return Instance(pairs_of(nodes), coords, rounding="nearest", location_ids=ids)
+
+
+def _node(numbers: Numbers, row: Line, place: int, is_depot: bool) -> tuple[Node, list[float]]:
+    cells, line = fields(row.text), row.number
+    if len(cells) < (3 if is_depot else 5):
+        wanted = "id, x, y" if is_depot else "id, x, y, kind, partner"
+        raise InputError(f"the row has {len(cells)} values, but needs {wanted}", line)
+    numbers.integer(cells[0], line, "the id")
+    point = [numbers.real(cells[1], line, "x"), numbers.real(cells[2], line, "y")]
+    if is_depot:
+        return Node(place, None, False, line), point
+    kind = numbers.integer(cells[3], line, "the kind")
+    if kind not in (0, 1):
+        raise InputError(f"the kind is {kind}, not 0 (pickup) or 1 (delivery)", line)
+    return Node(place, numbers.integer(cells[4], line, "the partner"), kind == 0, line), point

@@ -1,0 +1,68 @@
+"""Tours in files: .sol (JSON, nodes from 0), TSPLIB's .tour (from 1), or a bare list (from 0)."""
+
+import json
+import math
+from pathlib import Path
+
+from gpusolve.errors import InputError
+from gpusolve.formats import json_text
+from gpusolve.formats.paths import opened
+from gpusolve.formats.text import Line, Numbers, Text, fields, whole, without_comments
+from gpusolve.formats.tsplib_document import SECTION, Document
+from gpusolve.solution import Solution, closed_route, plain_number
+
+
+def read_tour(path: str | Path) -> list[int]:
+    """The locations of a tour, counted from 0."""
+    with opened(path) as file:
+        lines = whole(Text(file))
+        content = list(without_comments(lines))
+        if any(SECTION.match(line.text) for line in content):
+            return [node - 1 for node in Document(lines).integers("TOUR_SECTION")]
+        if content and content[0].text.lstrip().startswith(("{", "[")):
+            return _json_tour(lines)
+        numbers = Numbers([], semicolons=False)
+        return [
+            numbers.integer(cell, line, "a location")
+            for line, text in content
+            for cell in fields(text)
+        ]
+
+
+def _json_tour(lines: list[Line]) -> list[int]:
+    value = next(json_text.by_document(lines))
+    tour = value.data
+    if isinstance(tour, dict):
+        tour = tour.get("route", tour.get("tour"))
+    if not isinstance(tour, list) or not all(type(location) is int for location in tour):
+        raise InputError('there is no "route" or "tour" that lists whole numbers', value.line)
+    return tour
+
+
+def best_known_beside(path: Path) -> float | None:
+    """The cost in the .sol file beside an instance, if there is a readable one."""
+    try:
+        with path.with_suffix(".sol").open("rb") as file:
+            cost = float(next(json_text.by_document(Text(file))).data["cost"])
+    except (OSError, ValueError, KeyError, TypeError, OverflowError, StopIteration):
+        return None
+    return cost if 0 <= cost < math.inf else None
+
+
+def sol_text(solution: Solution) -> str:
+    route = closed_route(solution.instance, solution.tour).tolist()
+    return (
+        json.dumps({"instance": solution.name, "cost": plain_number(solution.cost), "route": route})
+        + "\n"
+    )
+
+
+def tour_text(solution: Solution) -> str:
+    header = [
+        f"NAME : {' '.join(solution.name.split())}",
+        f"COMMENT : Length {plain_number(solution.cost)}",
+        "TYPE : TOUR",
+        f"DIMENSION : {len(solution.tour)}",
+        "TOUR_SECTION",
+    ]
+    return "\n".join([*header, *(str(location + 1) for location in solution.tour), "-1", "EOF", ""])
