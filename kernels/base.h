@@ -30,9 +30,9 @@ template <class T> FN void exchange(T& a, T& b) {
   b = kept;
 }
 
-// Stop 0 is the depot. Request r is picked up at stop 2r + 1 and delivered at stop 2r + 2.
+// Stop 0 is the depot. Request r is picked up at stop 2r + 1 and delivered at stop 2r + 2, except
+// in the memetic search: see chain.h.
 FN bool is_pickup(int stop) { return stop & 1; }
-FN int pickup_of(int stop) { return (stop - 1) | 1; }
 FN int partner(int stop) { return ((stop - 1) ^ 1) + 1; }
 
 // `index` modulo n, for 0 <= index < 2n.

@@ -2,6 +2,9 @@
 // the tour. Keys rise along it and tell which of two stops comes first. A step edits `links`
 // and notes what it touched; settle() then keeps the edits or takes them back.
 //
+// Stops are numbered so that those near each other have near numbers, which keeps the costs that
+// a step reads in a few cache lines. A stop's twin is its delivery, or minus its pickup.
+//
 // Only a team's leader edits a chain, so only its copy of the counters is up to date.
 #pragma once
 #include "tour.h"
@@ -20,6 +23,7 @@ constexpr int SPARE_NOTES = 10 * (MOST_RUINED + MOST_BROKEN + 3 * LOOSENED) + 8;
 struct Chain {
   Link* links;
   Link* settled; // the links before this step
+  short* twins;
   short* present;
   short* notes;
   short* removed; // pickups of the requests that are out
@@ -31,8 +35,9 @@ struct Chain {
   i64 settled_cost = 0;
 
   FN Chain(Arena& arena, int n)
-      : links(arena.take<Link>(n)), settled(arena.take<Link>(n)), present(arena.take<short>(n)),
-        notes(arena.take<short>(n + SPARE_NOTES)), removed(arena.take<short>(n / 2)), n(n) {}
+      : links(arena.take<Link>(n)), settled(arena.take<Link>(n)), twins(arena.take<short>(n)),
+        present(arena.take<short>(n)), notes(arena.take<short>(n + SPARE_NOTES)),
+        removed(arena.take<short>(n / 2)), n(n) {}
 
   template <class Team> FN void load(const Team& team, const Arcs& c, const int* stops) {
     const int gap = key_gap();
@@ -52,6 +57,13 @@ struct Chain {
       stops[at] = stop;
   }
 
+  // The key of the delivery of `stop`, or the depot's, 0, if it is not a pickup.
+  FN int delivery_key(int stop) const { return links[greater<int>(twins[stop], 0)].key; }
+
+  FN bool is_broken_pickup(int stop) const {
+    return (twins[stop] > 0) & (links[stop].key > delivery_key(stop));
+  }
+
   FN void note(int stop) { notes[noted++] = short(stop); }
 
   FN void connect(int a, int b, int edge) {
@@ -65,9 +77,16 @@ struct Chain {
   FN void remove_request(const Arcs& c, int stop) {
     if (stop == 0 || !present[stop])
       return;
-    removed[removed_count++] = short(pickup_of(stop));
+    const int twin = twins[stop];
+    removed[removed_count++] = short(twin > 0 ? stop : -twin);
     unlink(c, stop);
-    unlink(c, partner(stop));
+    unlink(c, greater(twin, -twin));
+  }
+
+  // The same, when the edit will not be undone: any number of these fit in the notes.
+  FN void remove_for_good(const Arcs& c, int stop) {
+    noted = 0;
+    remove_request(c, stop);
   }
 
   FN void insert(const Arcs& c, int stop, int after) {
@@ -90,7 +109,7 @@ struct Chain {
     for (int index = 0; index < noted; ++index)
       to[notes[index]] = from[notes[index]];
     for (int index = 0; index < removed_count; ++index)
-      present[removed[index]] = present[removed[index] + 1] = 1;
+      present[removed[index]] = present[twins[removed[index]]] = 1;
     settled_cost = cost = keep ? cost : settled_cost;
     if (rekeyed) {
       rekey();

@@ -40,7 +40,7 @@ FN void shuffle_requests(const Team& team, const Tour& tour, int first, Random r
 template <class Team>
 FN Choice score(const Team& team, const Arcs& c, const Tour& tour, int placed, int waiting,
                 int alpha) {
-  const int p = tour.stops[waiting], d = p + 1;
+  const int p = tour.stops[waiting], d = tour.stops[waiting + 1];
   const int *to_p = c.to(p), *from_p = c.from(p), *to_d = c.to(d), *from_d = c.from(d);
   const i64 first = alpha, second = 2 * ALPHA_ONE - alpha, direct = i64(ALPHA_ONE) * from_p[d];
   const int* edges = tour.spare;

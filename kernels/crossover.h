@@ -30,19 +30,15 @@ FN void splice(const Team& team, const Tour& child, const int* parent, const int
 // Takes out the requests that a splice broke, and those at the ends of its long new edges.
 FN void remove_damage(Chain& chain, const Arcs& c, const short* parent_next, const short* mate_next,
                       i64 long_edge) {
-  const auto remove = [&](int stop) {
-    chain.noted = 0; // a splice is never undone
-    chain.remove_request(c, stop);
-  };
-  for (int p = 1; p < chain.n; p += 2)
-    if (chain.links[p].key > chain.links[p + 1].key)
-      remove(p);
+  for (int stop = 1; stop < chain.n; ++stop)
+    if (chain.is_broken_pickup(stop))
+      chain.remove_for_good(c, stop);
   for (int stop = 0; stop < chain.n; ++stop) {
     const Link link = chain.settled[stop];
     if ((link.next != parent_next[stop]) & (link.next != mate_next[stop]) &
         (link.edge > long_edge)) {
-      remove(stop);
-      remove(link.next);
+      chain.remove_for_good(c, stop);
+      chain.remove_for_good(c, link.next);
     }
   }
 }

@@ -9,7 +9,7 @@ struct Shape {
   i64 arcs;       // n x n; row a holds the costs from a
   i64 arcs_in;    // n x n; row b holds the costs to b. Equal to `arcs` when they are symmetric.
   i64 points;     // (n + 1) x 2; the last is where the route ends
-  i64 neighbours; // n x NEAR
+  i64 neighbours; // n x NEAR, and then the n twins of chain.h
   int n;
   int flags;
 };

@@ -3,50 +3,47 @@
 #include "pack.h"
 #include "ruin.h"
 
-// The edges into which a stop may go: each side of its nearest neighbours that are in the tour,
-// the place it came from, and the tour's last edge.
-struct Slots {
-  int* after; // the stop at the edge's start
-  int* key;
-  int* detour;
-  int* kept;
+constexpr int SIDE = SLOTS / 2;
 
-  FN explicit Slots(Arena& arena)
-      : after(arena.take<int>(3 * SLOTS + NEAR + SLOTS / 2)), key(after + SLOTS),
-        detour(key + SLOTS), kept(detour + SLOTS) {}
+// The edges into which a stop may go. The first SIDE leave its nearest neighbours that are in the
+// tour, and the place it came from. The others enter those neighbours, and the depot.
+struct Slots {
+  int detour[SLOTS];
+  int key[SLOTS];
+  int after[SIDE + NEAR]; // the stop at the edge's start; Team::keep needs the extra room
 
   template <class Team>
-  FN void find(const Team& team, const Chain& chain, const Places& places, int stop) const {
-    team.template keep<NEAR, SLOTS / 2 - 1>(places.near(stop), kept,
-                                            [&](int other) { return chain.present[other]; });
+  FN void find(const Team& team, const Chain& chain, const Places& places, int stop) {
+    team.template keep<NEAR, SIDE - 1>(
+        places.near(stop), after, [present = chain.present](int other) { return present[other]; });
   }
 
   template <class Team>
-  FN void price(const Team& team, const Chain& chain, const Arcs& c, int stop) const {
+  FN void price(const Team& team, const Chain& chain, const Arcs& c, int stop) {
     const Link* const links = chain.links;
     const int *const to = c.to(stop), *const from = c.from(stop);
-    const auto put = [&](int slot, int a) {
-      const Link link = links[a];
-      after[slot] = a;
-      key[slot] = link.key;
-      detour[slot] = to[a] + from[link.next] - link.edge;
-    };
     UNROLL
-    for (int index = team.rank(); index < SLOTS / 2; index += team.size()) {
-      int first = stop, second = 0;
-      if (index < SLOTS / 2 - 1)
-        first = second = kept[index];
-      else
+    for (int slot = team.rank(); slot < SIDE; slot += team.size()) {
+      int left = stop, entered = 0;
+      if (slot < SIDE - 1) {
+        left = entered = after[slot];
+      } else {
         do
-          first = links[first].previous;
-        while (!chain.present[first]);
-      put(2 * index, first);
-      put(2 * index + 1, links[second].previous);
+          left = links[left].previous;
+        while (!chain.present[left]);
+        after[slot] = left;
+      }
+      const int before = links[entered].previous;
+      const int leaving = to[left] + from[links[left].next] - links[left].edge;
+      const int entering = to[before] + from[entered] - links[before].edge;
+      after[SIDE + slot] = before;
+      detour[slot] = leaving;
+      detour[SIDE + slot] = entering;
     }
   }
 };
 
-constexpr int NO_SLOT = 1 << 30;
+constexpr int NO_SLOT = 1 << 30; // added to a detour, it outweighs any placement
 
 // The first slot with the least value, where values(first) gives a pack of them.
 template <class Team, class Values> FN Choice least_slot(const Team& team, Values values) {
@@ -76,11 +73,11 @@ struct Placement {
 // Where the request of pickup p goes. This is the one place that decides where a stop may stand.
 template <class Team>
 FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs& c,
-                                const Places& places, const Slots& pickup, const Slots& delivery,
-                                int p) {
+                                const Places& places, Slots* slots, int p) {
   using P = Pack<SHORT_LANES>;
   const auto at = [](const int* table, int first) { return load<SHORT_LANES>(table + first); };
-  const int d = p + 1;
+  const int d = chain.twins[p];
+  Slots &pickup = slots[0], &delivery = slots[1];
   pickup.find(team, chain, places, p);
   delivery.find(team, chain, places, d);
   team.sync();
@@ -93,14 +90,21 @@ FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs
   const Placement separate = {pickup.after[best.code], delivery.after[drop.code]};
   Placement placement = separate;
   best.value += drop.value;
-  if (pickup.key[best.code] >= delivery.key[drop.code]) { // the best slots are in the wrong order
+  const Link* const links = chain.links;
+  if (links[separate.pickup_after].key >= links[separate.delivery_after].key) { // the wrong order
+    UNROLL
+    for (int slot = team.rank(); slot < SLOTS; slot += team.size()) {
+      pickup.key[slot] = links[pickup.after[slot]].key;
+      delivery.key[slot] = links[delivery.after[slot]].key;
+    }
+    team.sync();
     best = least_slot(team, [&](int first) {
       const P key = at(pickup.key, first);
       P later = spread<SHORT_LANES>(NO_SLOT);
-      UNROLL
-      for (int slot = 0; slot < SLOTS; ++slot)
-        later = lesser(later, key < delivery.key[slot] ? spread<SHORT_LANES>(delivery.detour[slot])
-                                                       : spread<SHORT_LANES>(NO_SLOT));
+      for (int slot = 0; slot < SLOTS; ++slot) {
+        const P too_early = (delivery.key[slot] - 1 - key) >> 31; // all ones, or none
+        later = lesser(later, delivery.detour[slot] + (too_early & NO_SLOT));
+      }
       return at(pickup.detour, first) + later;
     });
     const Choice second = least_slot(team, [&](int first) {
@@ -114,8 +118,7 @@ FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs
   UNROLL
   for (int turn = 0; turn < 2; ++turn) {
     const int a = turn ? separate.delivery_after : separate.pickup_after;
-    const int detour =
-        c.to(p)[a] + c.from(p)[d] + c.from(d)[chain.links[a].next] - chain.links[a].edge;
+    const int detour = c.to(p)[a] + c.from(p)[d] + c.from(d)[links[a].next] - links[a].edge;
     if (detour < best.value) {
       best.value = detour;
       placement = {a, p};
@@ -127,9 +130,8 @@ FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs
 // Puts the removed requests back in random order, and returns the tour's cost. Gives up, with a
 // cost above `hopeless`, as soon as it has one.
 template <class Team>
-FN i64 recreate(const Team& team, Chain& chain, const Arcs& c, const Places& places,
-                const Slots& pickup, const Slots& delivery, Random& random, i64 hopeless,
-                bool undoable) {
+FN i64 recreate(const Team& team, Chain& chain, const Arcs& c, const Places& places, Slots* slots,
+                Random& random, i64 hopeless, bool undoable) {
   const int count = int(lead(team, [&] {
     for (int index = 1; index < chain.removed_count; ++index)
       exchange(chain.removed[index], chain.removed[random.below(index + 1)]);
@@ -138,12 +140,12 @@ FN i64 recreate(const Team& team, Chain& chain, const Arcs& c, const Places& pla
   i64 cost = team.share(chain.cost);
   for (int index = 0; index < count && cost <= hopeless; ++index) {
     const int p = chain.removed[index];
-    const Placement placement = cheapest_placement(team, chain, c, places, pickup, delivery, p);
+    const Placement placement = cheapest_placement(team, chain, c, places, slots, p);
     cost = lead(team, [&] {
       if (!undoable)
         chain.noted = 0;
       chain.insert(c, p, placement.pickup_after);
-      chain.insert(c, p + 1, placement.delivery_after);
+      chain.insert(c, chain.twins[p], placement.delivery_after);
       return chain.cost;
     });
   }

@@ -59,7 +59,8 @@ struct Rearrangement {
   }
 
   // Whether the pieces are long enough, and few enough requests break.
-  FN bool repairable(const Link* links, int shortest) const {
+  FN bool repairable(const Chain& chain, int shortest) const {
+    const Link* const links = chain.links;
     bool is_short = false;
     for (int step = 1, x = i, y = j; step < shortest; ++step) {
       x = links[x].next;
@@ -72,8 +73,7 @@ struct Rearrangement {
     const auto count = [&](int after, int last, int low, int high, int broken) {
       for (int stop = after; stop != last && broken <= MOST_BROKEN;) {
         stop = links[stop].next;
-        const int key = links[partner(stop)].key;
-        broken += is_pickup(stop) & (key > low) & (key <= high);
+        broken += unsigned(chain.delivery_key(stop) - low - 1) < unsigned(high - low);
       }
       return broken;
     };
@@ -92,13 +92,15 @@ struct Rearrangement {
       const bool is_x = bool(form & SWAPPED) == bool(turn);
       const bool reversed = form & (is_x ? X_REVERSED : Y_REVERSED);
       const int head = old[is_x ? i : j].next, tail = is_x ? j : k;
-      for (int stop = reversed ? tail : head; last != (reversed ? head : tail);
-           stop = reversed ? old[stop].previous : old[stop].next) {
+      int stop = reversed ? tail : head, edge = c(last, stop);
+      while (last != (reversed ? head : tail)) {
         chain.note(last);
-        chain.connect(last, stop, c(last, stop));
+        chain.connect(last, stop, edge);
         key_holder = old[key_holder].next;
         chain.links[stop].key = old[key_holder].key;
         last = stop;
+        stop = reversed ? old[last].previous : old[last].next;
+        edge = !reversed ? old[last].edge : c.in == c.out ? old[stop].edge : c(last, stop);
       }
     }
     chain.note(last);
@@ -107,7 +109,7 @@ struct Rearrangement {
 
     for (int stop = i; stop != k;) {
       stop = old[stop].next;
-      if (is_pickup(stop) & (chain.links[stop].key > chain.links[partner(stop)].key))
+      if (chain.is_broken_pickup(stop))
         chain.remove_request(c, stop);
     }
     for (int cut = 0; cut < (k == j ? 2 : 3); ++cut) {
@@ -138,7 +140,7 @@ FN bool find_rearrangement(const Team& team, const Chain& chain, const Arcs& c,
   for (int first = 0; first < TRIES; first += team.size()) {
     const int attempt = first + team.rank();
     const bool good =
-        attempt < TRIES && sample(attempt) < limit && move.repairable(chain.links, shortest);
+        attempt < TRIES && sample(attempt) < limit && move.repairable(chain, shortest);
     const i64 winner = team.reduce(good ? attempt : TRIES, Least{});
     if (winner < TRIES) {
       if (winner != attempt)

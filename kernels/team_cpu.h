@@ -27,15 +27,15 @@ struct Thread {
   // too few. `kept` has room for COUNT + WANTED, so that this needs no branch.
   template <int COUNT, int WANTED, class Test>
   void keep(const short* items, int* kept, Test test) const {
-    int* end = kept;
+    unsigned long count = 0;
     UNROLL
     for (int index = 0; index < COUNT; ++index) {
       const int item = items[index];
-      *end = item;
-      end += test(item);
+      kept[count] = item;
+      count += test(item);
     }
     UNROLL
     for (int index = 0; index < WANTED; ++index)
-      end[index] = 0;
+      kept[count + index] = 0;
   }
 };

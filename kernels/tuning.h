@@ -5,6 +5,9 @@
 constexpr int NEAR = 24;  // neighbours listed for each stop
 constexpr int SLOTS = 24; // edges tried for each stop that is put back
 
+constexpr int SMALLEST_SKELETON = 80; // stops
+constexpr int SKELETON_SHARE = 4;     // one stop in this many
+
 constexpr int MOST_RUINED = 24;   // requests
 constexpr int LONGEST_STRING = 6; // stops
 

@@ -29,12 +29,12 @@ struct WalkJob {
 struct WalkScratch {
   Tour tour;
   Chain chain;
-  Slots pickup, delivery;
+  Slots* slots; // of a pickup, and of its delivery
   short* best_next;
   short* mate_next;
 
   FN WalkScratch(Arena& arena, int n)
-      : tour(arena, n), chain(arena, n), pickup(arena), delivery(arena),
+      : tour(arena, n), chain(arena, n), slots(arena.take<Slots>(2)),
         best_next(arena.take<short>(n)), mate_next(arena.take<short>(n)) {}
 };
 
@@ -60,6 +60,7 @@ template <class Team> struct Walk : WalkScratch {
   }
 
   FN void run(int, i64 deadline) {
+    copy(team, chain.twins, places().near(n), n);
     if (job.phase == BUILD)
       build(deadline);
     if (job.phase == BREED)
@@ -90,16 +91,25 @@ private:
     job.cursor = 0;
   }
 
-  // Inserts the requests in random order, each at its cheapest place.
+  // Inserts the requests in random order. The first ones may go anywhere, and make a skeleton. The
+  // others then have neighbours to go beside, which is quicker.
   FN void build(i64 deadline) {
     if (job.cursor == 0) {
-      each(team, 0, n, [&](int at) { tour.stops[at] = at; });
+      filter(
+          team, tour.spare, n, [](int stop) { return stop; },
+          [&](int stop) { return chain.twins[stop] > 0; });
+      each(team, 0, n, [&](int at) {
+        tour.stops[at] = at == 0  ? 0
+                         : at % 2 ? tour.spare[at / 2]
+                                  : chain.twins[tour.spare[at / 2 - 1]];
+      });
       shuffle_requests(team, tour, 1, {key(BUILD, 0)});
       job.cursor = 3;
     } else {
       copy(team, tour.stops, best(), n);
     }
-    for (int work = 0; job.cursor < n;) {
+    const int skeleton = lesser(n, greater(SMALLEST_SKELETON, n / SKELETON_SHARE));
+    for (int work = 0; job.cursor < skeleton;) {
       const int placed = int(job.cursor);
       insert_request(
           team, tour,
@@ -108,9 +118,19 @@ private:
       if ((work += 4 * placed) >= launch.unit / 8 && past(team, deadline))
         break;
     }
+    if (job.cursor >= skeleton && job.cursor < n) {
+      chain.load(team, c, tour.stops);
+      alone(team, [&] {
+        for (int at = int(job.cursor); at < n; at += 2)
+          chain.remove_for_good(c, tour.stops[at]);
+      });
+      Random random = {key(BUILD, 1)};
+      recreate(team, chain, c, places(), slots, random, NEVER, false);
+      alone(team, [&] { chain.write(tour.stops); });
+    }
     copy(team, best(), tour.stops, n);
     job.cost = length(team, c, tour.stops);
-    if (job.cursor >= n)
+    if (job.cursor >= skeleton)
       start_annealing();
   }
 
@@ -128,7 +148,7 @@ private:
       alone(team, [&] {
         remove_damage(chain, c, parent_next, mate_next, LONG_EDGE * job.parent_cost / n);
       });
-      const i64 cost = recreate(team, chain, c, places(), pickup, delivery, random, NEVER, false);
+      const i64 cost = recreate(team, chain, c, places(), slots, random, NEVER, false);
       if (cost < job.cost && cost != job.parent_cost && cost != job.mate_cost) {
         job.cost = cost;
         alone(team, [&] { chain.write(best()); });
@@ -178,8 +198,7 @@ private:
       });
       // Where no detour is negative, a tour that is too dear with requests missing stays so.
       const i64 limit = cost + threshold;
-      const i64 trial =
-          recreate(team, chain, c, near, pickup, delivery, random, metric ? limit : NEVER, true);
+      const i64 trial = recreate(team, chain, c, near, slots, random, metric ? limit : NEVER, true);
 
       if (trial <= job.cost) {
         job.cost = trial;

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gpusolve.arrays import Floats, Ints, Records, starts
+from gpusolve.backends import locality
 from gpusolve.backends.groups import Group
 from gpusolve.backends.layout import NEAR, NEVER, SHAPE, Flag
 from gpusolve.backends.scaling import scale_for, scaled_matrix
@@ -31,10 +32,22 @@ class Wave:
     points: Ints
     neighbours: Ints
     scales: Floats  # kernel units for each of the user's
+    labels: Ints  # the stop that each of the kernels' numbers stands for, end to end
 
     @property
     def sizes(self) -> Ints:
         return self.shapes["n"].astype(np.int64)
+
+    def to_stops(self, orders: Ints) -> Ints:
+        """Tours in the kernels' numbers, end to end, as stops."""
+        return self.labels[self._firsts() + orders]
+
+    def to_numbers(self, orders: Ints) -> Ints:
+        firsts = self._firsts()
+        return np.argsort(firsts + self.labels)[firsts + orders] - firsts
+
+    def _firsts(self) -> Ints:
+        return np.repeat(starts(self.sizes)[:-1], self.sizes)
 
     def matrix(self, shape: int) -> Ints:
         first, n = int(self.shapes["arcs"][shape]), int(self.shapes["n"][shape])
@@ -55,15 +68,23 @@ def pack(groups: Sequence[Group], clock: Clock, *, points: bool, neighbours: boo
     count = sum(len(group.indices) for group in groups)
     arc_counts = sizes * [group.n * (1 if _known_symmetric(group) else 2) for group in groups]
     point_counts = np.array([2 * group.locations.size * points for group in groups])
-    bounds = [starts(counts) for counts in (arc_counts, point_counts, sizes * NEAR * neighbours)]
+    bounds = [
+        starts(counts) for counts in (arc_counts, point_counts, sizes * (NEAR + 1) * neighbours)
+    ]
     wave = Wave(
         np.zeros(count, SHAPE),
         np.empty(bounds[0][-1], np.int32),
         np.empty(bounds[1][-1], np.int32),
         np.empty(bounds[2][-1], np.int16),
         np.empty(count),
+        np.empty(sizes.sum(), np.int32),
     )
+    for group in groups:
+        wave.shapes["n"][group.indices] = group.n
+    firsts = starts(wave.sizes)
     for index, group in enumerate(groups):
+        group, labels = locality.by_locality(group) if neighbours else (group, np.arange(group.n))
+        wave.labels[firsts[group.indices, None] + np.arange(group.n)] = labels
         arcs_at, points_at, near_at = (slice(*bound[index : index + 2]) for bound in bounds)
         n, rank = group.n, np.arange(len(group.indices))
         both = wave.arcs[arcs_at].reshape(-1, len(rank), n, n)
@@ -74,7 +95,8 @@ def pack(groups: Sequence[Group], clock: Clock, *, points: bool, neighbours: boo
         if points:
             wave.points[points_at] = _grid_points(group).ravel()
         if neighbours:
-            near = wave.neighbours[near_at].reshape(-1, n, NEAR)
+            tables = wave.neighbours[near_at].reshape(len(rank), -1)
+            tables[:, -n:], near = locality.twins(labels), tables[:, :-n].reshape(-1, n, NEAR)
             _fill_neighbours(arcs, arcs_in if len(both) == 2 else None, near, clock)
 
         shapes = np.zeros(len(rank), SHAPE)
@@ -82,7 +104,7 @@ def pack(groups: Sequence[Group], clock: Clock, *, points: bool, neighbours: boo
         shapes["arcs"] = arcs_at.start + rank * n * n
         shapes["arcs_in"] = shapes["arcs"] + np.where(symmetric, 0, arcs.size)
         shapes["points"] = points_at.start + rank * 2 * (n + 1)
-        shapes["neighbours"] = near_at.start + rank * n * NEAR
+        shapes["neighbours"] = near_at.start + rank * n * (NEAR + 1)
         wave.shapes[group.indices] = shapes
     return wave
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints, starts
+from gpusolve.arrays import Bools, Floats, Ints, starts
 from gpusolve.backends.groups import Group
 from gpusolve.backends.layout import NEVER
 from gpusolve.backends.wave import Wave, lengths
@@ -25,21 +25,30 @@ class Run(NamedTuple):
     interrupted: bool
 
 
-def verify(wave: Wave, groups: Sequence[Group], outcome: Outcome) -> None:
-    """Holds a back end to its word: each stop once, pickups first, and the cost it claims."""
-    first = starts(wave.sizes)
-    sound = True
+def verified(wave: Wave, groups: Sequence[Group], outcome: Outcome, fallback: Ints) -> Ints:
+    """The outcome's tours as stops, with `fallback` where there is none.
+
+    Holds the back end to its word: each stop once, pickups first, and the cost it claims.
+    """
+    n, searched = wave.sizes, outcome.costs < NEVER
+    found = np.repeat(searched, n)
+    numbers = outcome.orders * found
+    _require((numbers >= 0) & (numbers < np.repeat(n, n)))
+    orders, first = np.where(found, wave.to_stops(numbers), fallback), starts(n)
     for group in groups:
-        orders = outcome.orders[first[group.indices, None] + np.arange(group.n)]
-        at = np.argsort(orders, axis=1)
-        sound &= bool((np.take_along_axis(orders, at, axis=1) == np.arange(group.n)).all())
-        sound &= not at[:, 0].any() and bool((at[:, 1::2] < at[:, 2::2]).all())
-    searched = outcome.costs < NEVER
-    if not sound or (lengths(wave, outcome.orders) != outcome.costs)[searched].any():
-        raise BackendError(
-            "a back end returned a wrong tour: please report this with the output of "
-            "`gpusolve selftest`"
-        )
+        tours = orders[first[group.indices, None] + np.arange(group.n)]
+        at = np.argsort(tours, axis=1)
+        _require(np.take_along_axis(tours, at, axis=1) == np.arange(group.n))
+        _require(at[:, 0] == 0)
+        _require(at[:, 1::2] < at[:, 2::2])
+    _require((lengths(wave, numbers) == outcome.costs)[searched])
+    return orders
+
+
+def _require(holds: Bools) -> None:
+    if not holds.all():
+        cause = "a back end returned a wrong tour"
+        raise BackendError(f"{cause}: please report this with the output of `gpusolve selftest`")
 
 
 def results_of(

@@ -8,17 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Ints, starts
-from gpusolve.backends.groups import grouped
+from gpusolve.arrays import Floats, Ints, starts
+from gpusolve.backends.groups import Group, grouped
 from gpusolve.backends.layout import NEVER
 from gpusolve.backends.protocol import Backend
-from gpusolve.backends.wave import OutOfTime, Wave, pack
+from gpusolve.backends.wave import OutOfTime, pack
 from gpusolve.clock import Clock
 from gpusolve.errors import GpusolveWarning
 from gpusolve.instance import Instance
 from gpusolve.search import memetic, perturbation
 from gpusolve.search.outcome import Outcome
-from gpusolve.search.results import Run, results_of, verify
+from gpusolve.search.results import Run, results_of, verified
 from gpusolve.settings import Settings
 from gpusolve.solution import Failure, Result
 
@@ -74,22 +74,12 @@ def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock
     n = np.array([task.instance.stop_count for task in tasks])
     warm = [task.initial for task in tasks if task.initial is not None]
     given = np.concatenate(warm) if warm else None
-    # Serving the requests one after another is always in order.
-    fallback = np.arange(n.sum()) - np.repeat(starts(n)[:-1], n) if given is None else given
-    try:
-        with clock.overtime():
-            wave = pack(groups, clock, points=_moves_points(settings), neighbours=settings.memetic)
-    except OutOfTime:
-        scales, nothing = np.ones(len(n)), np.empty((0, 3), dtype=np.int64)
-        outcome = Outcome(fallback, np.full(len(n), NEVER), np.zeros_like(n), nothing)
-    else:
-        scales, outcome = wave.scales, _search(backend, wave, settings, clock, given)
-        outcome.orders = np.where(np.repeat(outcome.costs < NEVER, n), outcome.orders, fallback)
-        verify(wave, groups, outcome)
+    if settings.memetic and settings.init is not None and given is None:
+        initialization = replace(settings, method="sp1", patience=0, restarts=1)
+        given = _search(groups, n, initialization, backend, clock, None)[0].orders
+    outcome, scales = _search(groups, n, settings, backend, clock, given)
     if given is None and (outcome.costs == NEVER)[n > 3].any():
-        message = (
-            "time ran out before some instances were searched: they serve their requests in order"
-        )
+        message = "there was no time to search some instances: they serve their requests in turn"
         warnings.warn(message, GpusolveWarning, stacklevel=2)
     pace = (time.monotonic() - began) / int(n.sum())
     run = Run(settings.method, backend.name, settings.seed, pace, clock.interrupted)
@@ -97,12 +87,24 @@ def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock
 
 
 def _search(
-    backend: Backend, wave: Wave, settings: Settings, clock: Clock, given: Ints | None
-) -> Outcome:
-    if not settings.memetic:
-        return perturbation.run(backend, wave, settings, clock, given)
-    if settings.init is not None and given is None:
-        initialization = replace(settings, method="sp1", patience=0, restarts=1)
-        first = perturbation.run(backend, wave, initialization, clock, None)
-        given = first.orders if (first.costs < NEVER).all() else None
-    return memetic.run(backend, wave, settings, clock, given)
+    groups: list[Group],
+    n: Ints,
+    settings: Settings,
+    backend: Backend,
+    clock: Clock,
+    given: Ints | None,
+) -> tuple[Outcome, Floats]:
+    """A checked outcome, and the scale of each instance's costs in it."""
+    # Serving the requests one after another is always in order.
+    fallback = np.arange(n.sum()) - np.repeat(starts(n)[:-1], n) if given is None else given
+    try:
+        with clock.overtime():
+            wave = pack(groups, clock, points=_moves_points(settings), neighbours=settings.memetic)
+    except OutOfTime:
+        nothing = np.empty((0, 3), dtype=np.int64)
+        return Outcome(fallback, np.full(len(n), NEVER), np.zeros_like(n), nothing), np.ones(len(n))
+    search = memetic.run if settings.memetic else perturbation.run
+    outcome = search(
+        backend, wave, settings, clock, None if given is None else wave.to_numbers(given)
+    )
+    return replace(outcome, orders=verified(wave, groups, outcome, fallback)), wave.scales

@@ -1,11 +1,20 @@
 """A tour while a memetic step takes requests out of it and puts them back."""
 
+import numpy as np
+
 from gpusolve.arrays import Ints
-from gpusolve.backends.reference.tour import partner
+from gpusolve.backends.reference.tour import positions
+
+
+def broken_pickups(tour: Ints, twins: Ints) -> Ints:
+    """The pickups that come after their deliveries."""
+    at = positions(tour)
+    return np.flatnonzero((twins > 0) & (at > at[np.abs(twins)]))
 
 
 class Chain:
-    def __init__(self, tour: Ints) -> None:
+    def __init__(self, tour: Ints, twins: Ints) -> None:
+        self.twins = twins  # of each stop: its delivery, or minus its pickup
         self.settled: list[int] = tour.tolist()  # before the step
         self.stops = self.settled.copy()
         self.removed: list[int] = []  # the pickups of the requests taken out
@@ -14,8 +23,9 @@ class Chain:
     def remove_request(self, stop: int) -> None:
         if stop == 0 or stop in self.out:
             return
-        self.removed.append(min(stop, partner(stop)))
-        for each in stop, partner(stop):
+        twin = int(self.twins[stop])
+        self.removed.append(stop if twin > 0 else -twin)
+        for each in stop, abs(twin):
             at = self.stops.index(each)
             self.out[each] = self.stops[at - 1]
             del self.stops[at]

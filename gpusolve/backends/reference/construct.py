@@ -8,18 +8,21 @@ from gpusolve.arrays import Ints
 from gpusolve.backends.layout import ALPHA_ONE, NEVER
 from gpusolve.backends.reference.tour import following
 
+Request = tuple[int, int]  # a pickup and its delivery
 
-def initial_subtour(c: Ints) -> list[int]:
-    """Step 1: the pickups, that of the longest round trip first and the others by index."""
+
+def initial_subtour(c: Ints) -> list[Request]:
+    """Step 1: the requests, that of the longest round trip first and the others by index."""
     p = np.arange(1, len(c), 2)
     first = int(p[np.argmax(c[0, p] + c[p, p + 1] + c[p + 1, 0])])
-    return [first, *(pickup for pickup in p.tolist() if pickup != first)]
+    return [(each, each + 1) for each in sorted(p.tolist(), key=lambda pickup: pickup != first)]
 
 
-def best_request(c: Ints, subtour: Ints, pickups: list[int], alpha: int) -> tuple[int, int, int]:
-    """Step 2: the pickup with the least min{SCORE1, SCORE2}, its edge, and its delivery's edge."""
-    p = np.array(pickups)[:, None]
-    d = p + 1
+def best_request(
+    c: Ints, subtour: Ints, requests: list[Request], alpha: int
+) -> tuple[int, int, int]:
+    """Step 2: which request has the least min{SCORE1, SCORE2}, and the edges for its stops."""
+    p, d = np.array(requests).T[:, :, None]
     k, m = subtour, following(subtour)  # the edges (k, m), one in each column
     first, second = np.int64(alpha), np.int64(2 * ALPHA_ONE - alpha)
 
@@ -31,15 +34,16 @@ def best_request(c: Ints, subtour: Ints, pickups: list[int], alpha: int) -> tupl
 
     row, edge = divmod(int(np.minimum(score1, score2).argmin()), len(subtour))
     apart = score2[row, edge] <= score1[row, edge]
-    return pickups[row], int(pickup[row, :edge].argmin()) if apart else edge, edge
+    return row, int(pickup[row, :edge].argmin()) if apart else edge, edge
 
 
-def insert_requests(c: Ints, pickups: list[int], alpha: int, in_order: bool) -> Iterator[Ints]:
+def insert_requests(c: Ints, requests: list[Request], alpha: int, in_order: bool) -> Iterator[Ints]:
     """Builds a tour round the first request, taking the others in order or best first."""
-    subtour, waiting = np.array([0, pickups[0], pickups[0] + 1]), pickups[1:]
+    subtour, waiting = np.array([0, *requests[0]]), requests[1:]
     while waiting:
-        p, p_edge, d_edge = best_request(c, subtour, waiting[:1] if in_order else waiting, alpha)
-        subtour = np.insert(subtour, [p_edge + 1, d_edge + 1], [p, p + 1])
-        waiting.remove(p)
-        yield np.concatenate((subtour, np.add.outer(np.array(waiting, dtype=int), [0, 1]).ravel()))
+        index, p_edge, d_edge = best_request(
+            c, subtour, waiting[:1] if in_order else waiting, alpha
+        )
+        subtour = np.insert(subtour, [p_edge + 1, d_edge + 1], waiting.pop(index))
+        yield np.concatenate((subtour, np.array(waiting, dtype=int).ravel()))
     yield subtour

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpusolve.arrays import Ints
 from gpusolve.backends.reference import tuning
-from gpusolve.backends.reference.chain import Chain
+from gpusolve.backends.reference.chain import Chain, broken_pickups
 from gpusolve.backends.reference.random import Random
 from gpusolve.backends.reference.tour import positions, successors
 
@@ -20,16 +20,16 @@ def splice(parent: Ints, mate: Ints, random: Random) -> Ints:
     return np.concatenate((parent[:cut][stays[:cut]], run, parent[cut:][stays[cut:]]))
 
 
-def remove_damage(child: Ints, c: Ints, parent: Ints, mate: Ints, long_edge: int) -> Chain:
+def remove_damage(chain: Chain, c: Ints, parent: Ints, mate: Ints, long_edge: int) -> None:
     """Takes out the requests that a splice broke, and those at the ends of its long new edges."""
-    chain, at, after = Chain(child), positions(child), successors(child)
-    for request in np.flatnonzero(at[1::2] > at[2::2]).tolist():
-        chain.remove_request(2 * request + 1)
+    child = np.array(chain.settled)
+    after = successors(child)
+    for pickup in broken_pickups(child, chain.twins).tolist():
+        chain.remove_request(pickup)
     new = (after != successors(parent)) & (after != successors(mate))
     for stop in np.flatnonzero(new & (c[np.arange(len(c)), after] > long_edge)).tolist():
         chain.remove_request(stop)
         chain.remove_request(int(after[stop]))
-    return chain
 
 
 def list_differences(child: Ints, parent: Ints) -> list[int]:

@@ -36,7 +36,7 @@ class Random:
     def uniform(self) -> float:
         return self.bits32() / 2**32
 
-    def shuffle(self, items: list[int]) -> None:
+    def shuffle(self, items: list[Any]) -> None:
         for index in range(1, len(items)):
             other = self.below(index + 1)
             items[index], items[other] = items[other], items[index]

@@ -23,12 +23,12 @@ def slots(chain: Chain, at: Ints, places: Places, stop: int) -> Ints:
     edges = np.zeros((SLOTS // 2, 2), dtype=int)
     edges[: len(near)] = near[:, None]
     edges[-1, 0] = at[stop]
-    return (edges - [0, 1]).ravel() % len(chain.stops)
+    return (edges - [0, 1]).T.ravel() % len(chain.stops)
 
 
 def cheapest_placement(chain: Chain, c: Ints, places: Places, p: int) -> tuple[int, int, int]:
     """What the request of pickup p adds, and the stops that its pickup and delivery follow."""
-    d, tour = p + 1, np.array(chain.stops)
+    d, tour = int(chain.twins[p]), np.array(chain.stops)
     after, at = following(tour), np.full(len(c), -1)
     at[tour] = np.arange(len(tour))
     p_slots, d_slots = slots(chain, at, places, p), slots(chain, at, places, d)
@@ -60,6 +60,6 @@ def recreate(chain: Chain, c: Ints, places: Places, random: Random, hopeless: in
             break
         added, pickup_after, delivery_after = cheapest_placement(chain, c, places, p)
         chain.insert(p, pickup_after)
-        chain.insert(p + 1, delivery_after)
+        chain.insert(int(chain.twins[p]), delivery_after)
         cost += added
     return cost

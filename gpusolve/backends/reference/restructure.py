@@ -6,7 +6,7 @@ import numpy as np
 
 from gpusolve.arrays import Ints
 from gpusolve.backends.reference import tuning
-from gpusolve.backends.reference.chain import Chain
+from gpusolve.backends.reference.chain import Chain, broken_pickups
 from gpusolve.backends.reference.random import GOLDEN, MASK, Random, mix
 from gpusolve.backends.reference.ruin import Places, cut_string
 from gpusolve.backends.reference.tour import positions
@@ -73,8 +73,7 @@ def restructure(
         rearranged = np.concatenate((tour[: cuts[0] + 1], *pieces, tour[cuts[-1] + 1 :])).astype(
             int
         )
-        new_at = positions(rearranged)
-        broken = 1 + 2 * np.flatnonzero(new_at[1::2] > new_at[2::2])
+        broken = broken_pickups(rearranged, chain.twins)
         if len(broken) <= tuning.MOST_BROKEN:
             chain.stops = rearranged.tolist()
             for pickup in broken[np.argsort(at[broken])].tolist():

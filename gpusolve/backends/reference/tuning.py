@@ -2,6 +2,9 @@
 
 SLOTS = 24  # edges tried for each stop that is put back
 
+SMALLEST_SKELETON = 80  # stops
+SKELETON_SHARE = 4  # one stop in this many
+
 MOST_RUINED = 24  # requests
 LONGEST_STRING = 6  # stops
 

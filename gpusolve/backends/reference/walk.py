@@ -26,9 +26,8 @@ class Walk:
         self.job, self.c = job, wave.matrix(int(job["shape"]))
         shape, n = wave.shapes[job["shape"]], len(self.c)
         self.metric = bool(shape["flags"] & Flag.METRIC)
-        self.places = Places(
-            wave.neighbours[shape["neighbours"] :][: n * NEAR].reshape(n, NEAR), []
-        )
+        tables = wave.neighbours[shape["neighbours"] :][: n * (NEAR + 1)]
+        self.places, self.twins = Places(tables[:-n].reshape(n, NEAR), []), tables[-n:]
         self.best, self.current = tours[job["tours"] :][: 2 * n].reshape(2, n)
         self.members = tours[members[job["members"] :][: job["member_count"], None] + np.arange(n)]
 
@@ -46,12 +45,21 @@ class Walk:
         return Random(derive(derive(int(self.job["key"]), int(phase)), index))
 
     def build(self) -> Iterator[None]:
-        """Inserts the requests in random order, each at its cheapest place."""
-        pickups = list(range(1, len(self.c), 2))
-        self.random(WalkPhase.BUILD, 0).shuffle(pickups)
-        for tour in insert_requests(self.c, pickups, ALPHA_ONE, in_order=True):
-            self.job["cost"], self.best[:] = length(self.c, tour), tour
+        """Inserts the requests in random order: a skeleton anywhere, the rest by neighbours."""
+        c, n = self.c, len(self.c)
+        requests = [(p, d) for p, d in enumerate(self.twins.tolist()) if d > 0]
+        self.random(WalkPhase.BUILD, 0).shuffle(requests)
+        count = max(tuning.SMALLEST_SKELETON, n // tuning.SKELETON_SHARE) // 2
+        rest = np.array(requests[count:], dtype=int).ravel()
+        for skeleton in insert_requests(c, requests[:count], ALPHA_ONE, in_order=True):
+            self.best[:] = np.concatenate((skeleton, rest))
+            self.job["cost"] = length(c, self.best)
             yield
+        chain = Chain(self.best, self.twins)
+        for pickup in rest[::2].tolist():
+            chain.remove_request(pickup)
+        self.job["cost"] = recreate(chain, c, self.places, self.random(WalkPhase.BUILD, 1))
+        self.best[:] = chain.stops
 
     def breed(self) -> Iterator[None]:
         """The best repaired splice that is not one of its parents again, or else the parent."""
@@ -60,7 +68,8 @@ class Walk:
         long_edge = tuning.LONG_EDGE * int(job["parent_cost"]) // len(c)
         for index in range(0 if job["parent"] == job["mate"] else tuning.SPLICES):
             random = self.random(WalkPhase.BREED, index)
-            chain = remove_damage(splice(parent, mate, random), c, parent, mate, long_edge)
+            chain = Chain(splice(parent, mate, random), self.twins)
+            remove_damage(chain, c, parent, mate, long_edge)
             cost = recreate(chain, c, self.places, random)
             if cost < job["cost"] and cost not in (job["parent_cost"], job["mate_cost"]):
                 job["cost"], self.best[:] = cost, chain.stops
@@ -83,7 +92,10 @@ class Walk:
             threshold = int(edge * temperature(heat) * exponential(random))
             focused = random.below(100) < tuning.FOCUS_PERCENT and bool(places.focus)
 
-            chain, allowance = Chain(self.current), threshold + int(edge * tuning.SLACK_EDGES)
+            chain, allowance = (
+                Chain(self.current, self.twins),
+                threshold + int(edge * tuning.SLACK_EDGES),
+            )
             tried = random.below(100) < tuning.RESTRUCTURE_PERCENT
             if not (tried and restructure(chain, c, places, focused, allowance, random)):
                 ruin(chain, places, focused, random)
