@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from gpusolve.backends.layout import NEAR
+from gpusolve.backends.protocol import Backend
 from gpusolve.search import perturbation, schedule
 from gpusolve.search.population import TOUR_SPACE
 from gpusolve.search.waves import Task
@@ -32,6 +33,10 @@ class Capacity:
     width: int
     step_rate: float
     wave_bytes: int
+
+    @classmethod
+    def of(cls, backend: Backend) -> "Capacity":
+        return cls(backend.width, backend.step_rate, backend.wave_bytes())
 
 
 @dataclass

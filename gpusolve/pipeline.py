@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from gpusolve import backends
-from gpusolve.batching import Batcher, Capacity
+from gpusolve import backends, distribution
+from gpusolve.backends.protocol import Backend
+from gpusolve.batching import Batch, Batcher, Capacity
 from gpusolve.clock import Clock
 from gpusolve.errors import InputError
 from gpusolve.instance import Instance
@@ -17,6 +18,7 @@ from gpusolve.settings import Settings
 from gpusolve.solution import Failure, Result
 
 LOOKAHEAD = 1024  # instances; enough to know whether the work can fill a GPU
+LOOKAHEAD_ENTRIES = 1 << 24  # of matrices
 
 
 @dataclass
@@ -28,6 +30,7 @@ class Pipeline:
     began: float = field(default_factory=time.monotonic)
     durable: bool = False  # keep waves short, since each is stored when it ends
     on_progress: Callable[[float], None] = lambda instances: None  # within the current wave
+    interrupted: bool = False  # whether Ctrl-C cut the latest wave short
 
     def waves(
         self, items: Iterable[Task | Failure], total_stops: int | None = None
@@ -41,42 +44,42 @@ class Pipeline:
         if limit is not None and total_stops is None:
             items = list(items)
             total_stops = sum(item.instance.stop_count for item in items if isinstance(item, Task))
-        if self.cluster is None:
-            return self._local(iter(items), deadline, total_stops or 0)
-        from gpusolve import distribution  # loads Dask
+        count, items = _look_ahead(iter(items))
+        if self.cluster is not None:
+            yield from distribution.waves(
+                self.cluster, items, count, self.settings, deadline, total_stops or 0
+            )
+            return
 
-        return distribution.waves(self.cluster, items, self.settings, deadline, total_stops or 0)
-
-    def _local(
-        self, items: Iterator[Task | Failure], deadline: float, total_stops: int
-    ) -> Iterator[list[Result]]:
-        first = _look_ahead(items)
-        backend = backends.choose(self.settings, len(first))
-        capacity = Capacity(backend.width, backend.step_rate, backend.wave_bytes())
-        batcher = Batcher(self.settings, capacity, deadline, total_stops, durable=self.durable)
-        items = chain(iter(first), items)
-        del first
+        backend = backends.choose(self.settings, count)
+        batcher = Batcher(
+            self.settings, Capacity.of(backend), deadline, total_stops or 0, durable=self.durable
+        )
         for batch in batcher.batches(items):
-            began, count = time.monotonic(), len(batch.items)
-            clock = Clock.lasting(*batcher.allot(batch))
-            clock.on_progress = lambda share, count=count: self.on_progress(share * count)  # type: ignore[misc]
-            with clock.catching_interrupt():
-                results = solve_wave(batch.items, self.settings, backend, clock)
-            batcher.measured(batch, time.monotonic() - began)
-            yield results
-            if clock.interrupted:
+            yield self._solve(batch, batcher, backend)
+            if self.interrupted:
                 raise KeyboardInterrupt
 
+    def _solve(self, batch: Batch, batcher: Batcher, backend: Backend) -> list[Result]:
+        began, clock = time.monotonic(), Clock.lasting(*batcher.allot(batch))
+        clock.on_progress = lambda share: self.on_progress(share * len(batch.items))
+        with clock.catching_interrupt():
+            results = solve_wave(batch.items, self.settings, backend, clock)
+        batcher.measured(batch, time.monotonic() - began)
+        self.interrupted = clock.interrupted
+        return results
 
-def _look_ahead(items: Iterator[Task | Failure]) -> list[Task | Failure]:
+
+def _look_ahead(items: Iterator[Task | Failure]) -> tuple[int, Iterator[Task | Failure]]:
+    """At least how many items there are, and all of them."""
     first, entries = [], 0
     for item in islice(items, LOOKAHEAD):
         first.append(item)
         if isinstance(item, Task) and item.instance.matrix is not None:
             entries += item.instance.matrix.size
-            if entries > 1 << 24:
+            if entries > LOOKAHEAD_ENTRIES:
                 break
-    return first
+    return len(first), chain(iter(first), items)
 
 
 def as_tasks(instances: Iterable[Any]) -> Iterator[Task | Failure]:

@@ -1,0 +1,38 @@
+"""Results files: written as a run goes, safe against a kill, and read back."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any, Unpack
+
+from gpusolve.instance import Instance
+from gpusolve.pipeline import Pipeline
+from gpusolve.settings import Options, Settings
+from gpusolve.solution import Failure
+from gpusolve.store.reader import Results
+from gpusolve.store.writer import Writer
+from gpusolve.survey import Survey
+
+
+def solve_to_file(
+    instances: Iterable[Instance | Failure],
+    path: str | os.PathLike[str],
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    client: Any = None,
+    **options: Unpack[Options],
+) -> Results:
+    """Solves any iterable into an HDF5 file, a wave at a time; with `resume`, what it lacks."""
+    pipeline = Pipeline(Settings.of(options), client)
+    with Writer(path, resume=resume, overwrite=overwrite) as writer:
+        if pipeline.settings.time_limit is not None:
+            instances = list(instances)
+        survey = Survey.of(instances) if isinstance(instances, Sequence) else None
+        for _ in writer.run(pipeline, instances, survey):
+            pass
+    return Results(path)
+
+
+def load_results(path: str | os.PathLike[str]) -> Results:
+    """The records and settings of a results file, finished or not."""
+    return Results(path)

@@ -1,0 +1,117 @@
+"""The results file itself. docs/scaling.md gives its layout.
+
+It is never changed in place: a new copy is written beside it, and then takes its name.
+"""
+
+import io
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpusolve.errors import StoreError
+from gpusolve.files import replacing
+from gpusolve.formats.batches import RESULTS_FORMAT
+from gpusolve.store.columns import NUMBERS, RAGGED, TEXT, Columns
+
+FORMAT_VERSION = 1
+CHUNK = 4096  # entries
+
+
+def create(path: Path, attributes: dict[str, Any]) -> None:
+    """Writes a results file with no results."""
+    import h5py
+
+    kinds = dict.fromkeys(TEXT, h5py.string_dtype()) | NUMBERS
+    for values in RAGGED.values():
+        kinds |= values
+    with replacing(path) as partial, _writing(partial, "w") as file:
+        file.attrs.update(attributes, format=RESULTS_FORMAT, format_version=FORMAT_VERSION)
+        for key, kind in kinds.items():
+            file.create_dataset(key, (0,), kind, maxshape=(None,), chunks=(CHUNK,))
+        for key in RAGGED:
+            file.create_dataset(key, data=np.zeros(1, "<i8"), maxshape=(None,), chunks=(CHUNK,))
+
+
+def extend(path: Path, waves: Iterable[Columns], complete: bool) -> None:
+    with replacing(path) as partial:
+        shutil.copy(path, partial)
+        with _writing(partial, "r+") as file:
+            for columns in waves:
+                for key, values in columns.items():
+                    dataset = file[key]
+                    values = values[1:] + dataset[-1] if key in RAGGED else values
+                    if len(values):
+                        dataset.resize((len(dataset) + len(values),))
+                        dataset[-len(values) :] = values
+            file.attrs["complete"] = complete
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Any]:
+    import h5py
+
+    if not path.is_file():
+        raise StoreError(f"{path}: there is no such file")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if str(file.attrs.get("format")) != RESULTS_FORMAT:
+                raise StoreError(f"{path} is not a gpusolve results file")
+            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+                raise StoreError(
+                    f"{path} has format version {version}: upgrade gpusolve to read it"
+                )
+            yield file
+    except (OSError, KeyError, RuntimeError) as error:
+        raise StoreError(f"{path} is not a readable results file ({error})") from None
+
+
+def chunks(file: Any) -> Iterator[Columns]:
+    for first in range(0, len(file["name"]), CHUNK):
+        rows = slice(first, first + CHUNK)
+        columns = {key: file[key].asstr()[rows].tolist() for key in TEXT}
+        columns |= {key: file[key][rows] for key in NUMBERS}
+        for key, values in RAGGED.items():
+            offsets = file[key][first : first + CHUNK + 1]
+            columns[key] = offsets - offsets[0]
+            columns |= {each: file[each][offsets[0] : offsets[-1]] for each in values}
+        yield columns
+
+
+class _PatientFile(io.FileIO):
+    """Keeps a failed write to itself, since HDF5 may crash when closing a file after one."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        unwritten = memoryview(data).cast("B")
+        size = len(unwritten)
+        try:
+            while unwritten and not self.failure:
+                unwritten = unwritten[super().write(unwritten) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return size or 0
+
+
+@contextmanager
+def _writing(path: Path, mode: str) -> Iterator[Any]:
+    import h5py
+
+    with _PatientFile(path, mode[0] + "+") as raw:
+        try:
+            with h5py.File(raw, mode) as file:
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure

@@ -1,0 +1,176 @@
+"""A run whose results are stored as they come, and that can be resumed."""
+
+import json
+import os
+import platform
+import uuid
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+import gpusolve
+from gpusolve.errors import SettingsError, StoreError
+from gpusolve.files import refuse_existing, reporting
+from gpusolve.instance import Instance
+from gpusolve.pipeline import Pipeline, as_tasks
+from gpusolve.record import Record
+from gpusolve.settings import Settings
+from gpusolve.solution import Failure, Result, Solution
+from gpusolve.store import hdf5, journal
+from gpusolve.store.columns import to_columns
+from gpusolve.store.reader import Results
+from gpusolve.survey import Survey, fingerprint
+
+_HARDWARE = (
+    "backend",
+    "threads",
+    "device",
+)  # no tour depends on these, so a resume may change them
+_SAFE = ". What was stored is safe: make room, then give --resume"
+
+
+class Writer:
+    """Entering takes the file and checks that it can be written. Leaving completes it."""
+
+    def __init__(self, path: str | os.PathLike[str], *, resume: bool, overwrite: bool) -> None:
+        if resume and overwrite:
+            raise SettingsError("resume and overwrite do not go together")
+        self.path = Path(os.path.realpath(path))
+        self._resume, self._overwrite = resume, overwrite
+        self._run_id: str | None = None
+        self._saved = 0  # of `stored`, those in the HDF5 file
+        self._was_complete = self._complete = False
+        self.stored = self.failed = 0
+
+    def __enter__(self) -> Self:
+        if self.path.is_dir():
+            raise StoreError(f"cannot write {self.path}: it is a folder")
+        with reporting(self.path):
+            self._journal = journal.Journal(self.path)
+        try:
+            if not (self._resume or self._overwrite):
+                refuse_existing(self.path, "give --resume to go on, or --overwrite to replace it")
+        except StoreError:
+            self._journal.close()
+            raise
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        try:
+            changed = self.stored > self._saved or self._complete != self._was_complete
+            if self._run_id and not isinstance(error, StoreError):
+                if changed:
+                    waves = journal.entries(self._journal.file, self._run_id, self._saved)
+                    try:
+                        hdf5.extend(self.path, (columns for columns, _ in waves), self._complete)
+                    except StoreError as failure:
+                        raise StoreError(f"{failure}{_SAFE}") from None
+                self._journal.file.truncate(0)
+        finally:
+            self._journal.close()
+
+    def run(
+        self, pipeline: Pipeline, items: Iterable[Instance | Failure], survey: Survey | None
+    ) -> Iterator[list[Result]]:
+        """Opens the file and passes over the instances it has. The result solves the others."""
+        remaining, settings = iter(items), pipeline.settings
+        stops = None if survey is None else survey.stops
+        if self._resume and self.path.exists():
+            done = self._pass_over_stored(remaining, settings, survey)
+            if stops and settings.time_limit is not None:  # the others get what they would have had
+                settings = replace(settings, time_limit=settings.time_limit * (1 - done / stops))
+            stops = None if stops is None else stops - done
+        else:
+            self._create(settings, survey)
+        return self._solve(replace(pipeline, settings=settings, durable=True), remaining, stops)
+
+    def _create(self, settings: Settings, survey: Survey | None) -> None:
+        run_id = uuid.uuid4().hex
+        versions = {
+            "gpusolve": gpusolve.__version__,
+            "numpy": np.__version__,
+            "python": platform.python_version(),
+        }
+        attributes = {
+            "run_id": run_id,
+            "complete": False,
+            "seed": np.uint64(settings.seed),
+            "settings": json.dumps(asdict(settings)),
+            "versions": json.dumps(versions),
+            "input_count": survey.instances if survey else -1,
+            "input_digest": survey.digest if survey else "",
+        }
+        hdf5.create(self.path, attributes)
+        self._journal.file.truncate(0)
+        self._run_id = run_id
+
+    def _pass_over_stored(
+        self, items: Iterator[Instance | Failure], settings: Settings, survey: Survey | None
+    ) -> int:
+        """Checks that this is the stored run, and returns the number of stops it has done."""
+        results, stops, stored = Results(self.path), 0, 0
+        self._check_settings(results.settings, settings)
+        for columns in results.chunks():
+            self.failed += sum(map(bool, columns["error"]))
+            marks = columns["fingerprint"].view("V8").tolist()
+            for name, mark in zip(columns["name"], marks, strict=True):
+                item = next(items, None)
+                if item is None or fingerprint(item) != mark:
+                    raise self._other_inputs(f"its instance {stored + 1}, {name!r}, differs")
+                stored += 1
+                stops += item.stop_count if isinstance(item, Instance) else 0
+        count, digest = results.attributes["input_count"], results.attributes["input_digest"]
+        if survey and digest and survey.digest != digest:
+            raise self._other_inputs(
+                f"it had {count} instances, and these {survey.instances} differ"
+            )
+        if results.complete and next(items, None) is not None:
+            raise self._other_inputs(f"it ended after {stored} instances")
+
+        with hdf5.reading(self.path) as file:
+            self._saved, run_id = len(file["name"]), file.attrs["run_id"]
+        ends = (end for _, end in journal.entries(self._journal.file, run_id, self._saved))
+        self._journal.file.truncate(max(ends, default=0))  # drops an entry that a kill cut short
+        self._run_id, self.stored = run_id, stored
+        self._was_complete = self._complete = results.complete
+        return stops
+
+    def _check_settings(self, stored: dict[str, Any], settings: Settings) -> None:
+        for key, value in asdict(settings).items():
+            before = stored.get(key, getattr(Settings, key))
+            if key not in _HARDWARE and before != value:
+                raise StoreError(
+                    f"cannot resume {self.path} with different settings: "
+                    f"{key} was {before}, and is now {value}"
+                )
+
+    def _other_inputs(self, evidence: str) -> StoreError:
+        return StoreError(f"cannot resume {self.path} with different inputs: {evidence}")
+
+    def _solve(
+        self, pipeline: Pipeline, items: Iterator[Instance | Failure], stops: int | None
+    ) -> Iterator[list[Result]]:
+        assert self._run_id
+        marks: deque[bytes] = deque()
+
+        def marked() -> Iterator[Any]:
+            for task in as_tasks(items):
+                marks.append(fingerprint(task if isinstance(task, Failure) else task.instance))
+                yield task
+
+        for wave in pipeline.waves(marked(), stops):
+            # A search that Ctrl-C cut short is shown but not stored: a resume does it in full.
+            if not pipeline.interrupted:
+                columns = to_columns(
+                    [Record.of(each) for each in wave], [marks.popleft() for _ in wave]
+                )
+                with reporting(self.path, _SAFE):
+                    self._journal.append(columns, self._run_id, self.stored)
+                self.stored += len(wave)
+                self.failed += sum(not isinstance(each, Solution) for each in wave)
+            yield wave
+        self._complete = True
