@@ -33,7 +33,7 @@ class Clock:
 
     @contextmanager
     def overtime(self, seconds: float = math.inf) -> Iterator[None]:
-        """Leaves at least `seconds`, up to the last call, for work without which there is no tour."""
+        """Leaves at least `seconds`, up to the last call, in which to get a first tour."""
         deadline = self.deadline
         self.deadline = max(deadline, min(self.last_call, time.monotonic() + seconds))
         try:

@@ -1,6 +1,5 @@
 """A pickup-and-delivery problem in the user's own terms."""
 
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
@@ -160,9 +159,8 @@ def check_coords(coords: Floats, metric: str, noun: str = "") -> None:
     if not usable.all():
         location = int(usable.all(axis=1).argmin())
         kind = "a latitude and longitude" if metric == "haversine" else "finite and below 1e150"
-        raise InputError(
-            f"{noun or f'location {location}'} is at {coords[location].tolist()}, which is not {kind}"
-        )
+        noun = noun or f"location {location}"
+        raise InputError(f"{noun} is at {coords[location].tolist()}, which is not {kind}")
 
 
 def _check_matrix(matrix: Floats) -> None:
@@ -198,8 +196,8 @@ def as_ends(start: Any, end: Any) -> tuple[int | None, int | None]:
     def index(value: Any, what: str) -> int | None:
         if value is None:
             return None
-        whole = isinstance(value, numbers.Real) and abs(value) < 2**53 and value % 1 == 0
-        if isinstance(value, bool) or not whole:
+        whole = isinstance(value, int | float | np.integer | np.floating) and value % 1 == 0
+        if isinstance(value, bool) or not whole or abs(value) > 2**53:
             raise InputError(f"the {what} must be the index of a location, not {value!r:.40}")
         return int(value)
 

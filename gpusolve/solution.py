@@ -29,7 +29,6 @@ class Solution:
     seconds: float  # this instance's share of the wall clock
     iterations: int  # memetic steps, or rounds over all restarts
     history: Floats = field(repr=False)  # (iteration, cost) for each new best
-    interrupted: bool  # whether Ctrl-C cut the search short
     _order: Ints = field(repr=False)  # stop numbers, as in the kernels
     _locations: Ints = field(repr=False)
 

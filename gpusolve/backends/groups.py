@@ -67,9 +67,9 @@ def grouped(instances: Sequence[Instance]) -> list[Group]:
 def _stacked(indices: list[int], instances: list[Instance]) -> Group:
     count, first = len(instances), instances[0]
     locations = np.empty((count, first.stop_count + 1), dtype=np.int32)
-    locations[:, 0] = ANYWHERE if first.start is None else [it.start for it in instances]
+    locations[:, 0] = ANYWHERE if first.start is None else np.array([it.start for it in instances])
     locations[:, 1:-1] = np.array([it.pairs for it in instances]).reshape(count, -1)
-    locations[:, -1] = ANYWHERE if first.end is None else [it.end for it in instances]
+    locations[:, -1] = ANYWHERE if first.end is None else np.array([it.end for it in instances])
     points = None
     if first.coords is not None:
         coords = np.array([it.coords for it in instances])

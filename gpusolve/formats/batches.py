@@ -119,6 +119,6 @@ def _instances(depot: Any, locs: Any, stem: str) -> Iterator[tuple[Instance, boo
     for first in range(0, count, together):
         rows = slice(first, min(count, first + together))
         coords: Floats = np.concatenate((depot[rows].reshape(-1, 1, 2), locs[rows]), 1, dtype=float)
-        valid = (np.abs(coords) <= LARGEST_COORDINATE).all(axis=(1, 2)).tolist()
+        valid = np.less_equal(np.abs(coords).max(axis=(1, 2)), LARGEST_COORDINATE).tolist()
         for index, points, ok in zip(range(first, count), coords, valid, strict=False):
             yield Instance(pairs, points, name=f"{stem}-{index}"), ok

@@ -9,7 +9,7 @@ _NAMES = {
     r"|^(pickup|delivery|deliver)_(by|before|after)$|^release_",
     "last-in-first-out (LIFO) loading rules": r"(^|_)lifo(_|$)|^loading(_order)?$",
     "first-in-first-out (FIFO) loading rules": r"(^|_)fifo(_|$)",
-    "limits on a route's length": r"^max(imum)?_(route_|ride_|travel_)?(distance|duration|length|time)$",
+    "limits on a route's length": r"^max(imum)?_(\w+_)?(distance|duration|length|time)$",
     "fixed edges": r"^fixed_edges",
 }
 CAPACITY = re.compile(r"capacit(y|ies)|^max_load$")

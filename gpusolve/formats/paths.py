@@ -20,7 +20,7 @@ _NOTES = ("readme", "license", "licence", "thumbs", "desktop")
 
 
 def expand(pattern: str | os.PathLike[str]) -> Iterator[tuple[Path, bool]]:
-    """The files that a path, folder or glob stands for, in order, and if each was named outright."""
+    """The files that a path, folder or glob stands for, and whether each was named outright."""
     path = Path(pattern).expanduser() if str(pattern).startswith("~/") else Path(pattern)
     if os.path.isdir(path):
         yield from ((file, False) for file in _within(path))
@@ -48,6 +48,8 @@ def _within(folder: Path) -> Iterator[Path]:
 
 
 def _is_companion(path: Path) -> bool:
+    if path.suffix == ".tsp" and path.with_suffix(".opt.tour").exists():
+        return True  # a plain TSP, for the generator
     return path.suffix.lower() in _COMPANIONS or path.stem.lower() in _NOTES
 
 

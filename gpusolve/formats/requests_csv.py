@@ -24,7 +24,7 @@ _SYNONYMS = {
 
 
 class Header(NamedTuple):
-    index: int
+    at: int  # among the lines
     delimiter: str
     names: list[str]
 
@@ -59,7 +59,7 @@ def find_header(lines: Sequence[Line]) -> Header | None:
 def parse(lines: Sequence[Line], options: ReadOptions) -> Instance:
     header = find_header(lines)
     assert header is not None
-    metric = _metric(header.names, lines[header.index].number)
+    metric = _metric(header.names, lines[header.at].number)
     rows = list(_rows(lines, header))
     check_size(2 * len(rows) - 1)
     columns = [[f"{side}_{axis}" for axis in _AXES[metric]] for side in ("pickup", "delivery")]
@@ -88,7 +88,7 @@ def parse(lines: Sequence[Line], options: ReadOptions) -> Instance:
         ends = ends[:1] if ends[0] == ends[-1] else ends
     elif not options.free_start:
         cause = 'there is no depot: add a row with the id "depot", or give --depot or --free-start'
-        raise InputError(cause, lines[header.index].number)
+        raise InputError(cause, lines[header.at].number)
 
     ids = tuple(row.cells.get("id") or f"row {row.line}" for row in requests)
     coords = ends[:1] + [point for row in requests for point in points(row, columns)] + ends[1:]
@@ -129,8 +129,8 @@ def _metric(names: list[str], line: int) -> str:
 
 
 def _rows(lines: Sequence[Line], header: Header) -> Iterator[Row]:
-    body, names = lines[header.index + 1 :], header.names
-    # "#1001" may well be an id, so only a hash before a space, or a line without cells, is a comment.
+    body, names = lines[header.at + 1 :], header.names
+    # "#1001" may well be an id, so a comment has a space after its hash, or no cells.
     texts = (
         ""
         if re.match(r"\s*(#\s|//)", text) or (text.startswith("#") and header.delimiter not in text)
@@ -138,7 +138,7 @@ def _rows(lines: Sequence[Line], header: Header) -> Iterator[Row]:
         for _, text in body
     )
     reader = csv.reader(texts, delimiter=header.delimiter, skipinitialspace=True)
-    line = lines[header.index].number + 1
+    line = lines[header.at].number + 1
     try:
         for raw in reader:
             cells = [cell.strip() for cell in raw]
@@ -149,7 +149,7 @@ def _rows(lines: Sequence[Line], header: Header) -> Iterator[Row]:
             if any(cells) and not is_header:
                 cells += [""] * len(names)
                 yield Row(line, dict(reversed(list(zip(names, cells, strict=False)))))
-            line = lines[header.index].number + reader.line_num + 1
+            line = lines[header.at].number + reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"this is not valid CSV: {error}", line) from None
 

@@ -48,7 +48,7 @@ class Text:
                 raise InputError("this is a binary file, and not a .npz or HDF5 batch")
             self._encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
         errors = "replace" if self._encoding else "surrogateescape"
-        self._stream = io.TextIOWrapper(file, self._encoding or "utf-8", errors)  # type: ignore[type-var]
+        self._stream = io.TextIOWrapper(file, self._encoding or "utf-8", errors)
         self.guessed_at: int | None = None  # the first line that was not UTF-8
 
     def __iter__(self) -> Iterator[Line]:

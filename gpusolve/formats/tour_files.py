@@ -9,6 +9,7 @@ from gpusolve.formats import json_text
 from gpusolve.formats.paths import opened
 from gpusolve.formats.text import Line, Numbers, Text, fields, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION, Document
+from gpusolve.instance import Instance
 from gpusolve.solution import Solution, closed_route, plain_number
 
 
@@ -49,11 +50,10 @@ def best_known_beside(path: Path) -> float | None:
     return cost if 0 <= cost < math.inf else None
 
 
-def sol_text(solution: Solution) -> str:
-    route = closed_route(solution.instance, solution.tour).tolist()
+def sol_text(instance: Instance, tour: list[int], cost: float) -> str:
+    route = closed_route(instance, tour).tolist()
     return (
-        json.dumps({"instance": solution.name, "cost": plain_number(solution.cost), "route": route})
-        + "\n"
+        json.dumps({"instance": instance.name, "cost": plain_number(cost), "route": route}) + "\n"
     )
 
 

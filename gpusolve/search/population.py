@@ -26,7 +26,7 @@ class Population:
 
     def founders(self, counts: Ints) -> tuple[Records, Ints]:
         """Jobs that build tours, and their ranks. Every instance gets one before any gets two."""
-        rank, row = np.nonzero(np.arange(counts.max())[:, None] < counts)
+        rank, row = np.argwhere(np.arange(int(counts.max()))[:, None] < counts).T
         unbuilt = self.costs[row, rank] == NEVER
         jobs = self._jobs(row[unbuilt], rank[unbuilt], rank[unbuilt])
         jobs["phase"] = WalkPhase.BUILD
@@ -40,7 +40,7 @@ class Population:
         self.costs[(np.arange(self.costs.shape[1]) >= members[:, None]) & (counts > 0)[:, None]] = (
             NEVER
         )
-        row, index = np.nonzero(np.arange(counts.max()) < counts[:, None])
+        row, index = np.argwhere(np.arange(int(counts.max())) < counts[:, None]).T
         racing, members = plan.racing[row], members[row]
         rank = np.where(racing, index, members + index)
 

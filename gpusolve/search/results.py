@@ -1,6 +1,7 @@
 """From a search's outcome to results: every tour is checked, and costed in the user's units."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,6 @@ class Run(NamedTuple):
     backend: str
     seed: int
     seconds_per_stop: float
-    interrupted: bool
 
 
 def verified(wave: Wave, groups: Sequence[Group], outcome: Outcome, fallback: Ints) -> Ints:
@@ -75,15 +75,7 @@ def results_of(
         if cost == np.inf:
             results.append(Failure(instance.name, _why_no_tour(instance)))
         else:
-            common = (
-                run.method,
-                run.backend,
-                run.seed,
-                seconds,
-                iterations,
-                history,
-                run.interrupted,
-            )
+            common = (run.method, run.backend, run.seed, seconds, iterations, history)
             results.append(Solution(instance, cost, *common, order, locations))
     return results
 
@@ -107,7 +99,7 @@ def _histories(outcome: Outcome, scales: Floats, costs: Floats) -> Iterator[Floa
             (iteration, costs[shape] + (cost - outcome.costs[shape]) / scales[shape])
         )
     bounds = starts(np.bincount(shape)).tolist()
-    return (table[low:high] for low, high in zip(bounds, bounds[1:], strict=False))
+    return (table[low:high] for low, high in pairwise(bounds))
 
 
 def _why_no_tour(instance: Instance) -> str:

@@ -82,7 +82,7 @@ def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock
         message = "there was no time to search some instances: they serve their requests in turn"
         warnings.warn(message, GpusolveWarning, stacklevel=2)
     pace = (time.monotonic() - began) / int(n.sum())
-    run = Run(settings.method, backend.name, settings.seed, pace, clock.interrupted)
+    run = Run(settings.method, backend.name, settings.seed, pace)
     return results_of(groups, n, outcome, scales, given, run)
 
 

@@ -1,0 +1,39 @@
+"""gpusolve check"""
+
+from typing import Annotated
+
+from typer import Argument
+
+from gpusolve import tours
+from gpusolve.cli import options as shared
+from gpusolve.errors import InputError
+from gpusolve.formats import read
+from gpusolve.formats.tour_files import read_tour
+from gpusolve.solution import plain_number
+
+
+def check(
+    instance: Annotated[str, Argument(metavar="INSTANCE", help="A file with one instance.")],
+    tour: Annotated[
+        str,
+        Argument(metavar="TOUR", help="A .sol, a .tour, a line of --json, or locations from 0."),
+    ],
+    rounding: shared.Round = None,
+    depot: shared.Depot = None,
+    end: shared.End = None,
+    open_route: shared.Open = False,
+    free_start: shared.FreeStart = False,
+    encoding: shared.Encoding = None,
+) -> None:
+    """Print the cost of a tour, or the first rule it breaks.
+
+    Example: gpusolve check data/town.pdt data/town.sol
+    """
+    problem = read(
+        instance, **shared.reading(rounding, depot, end, open_route, free_start, encoding)
+    )
+    locations = read_tour(tour)
+    try:
+        print(f"feasible, cost {plain_number(tours.check(problem, locations))}")
+    except InputError as error:
+        raise error.at(source=tour) from None

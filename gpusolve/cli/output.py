@@ -1,0 +1,166 @@
+"""Results as tables, JSON Lines and CSV. Users' text stays text in all of them."""
+
+import csv
+import json
+import math
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+
+from gpusolve.record import Record
+from gpusolve.solution import Solution, Stop, closed_route, plain_number
+
+LONGEST_SHOWN_TOUR = 25  # stops, in a table of several instances
+STOP_COLUMNS = ("stop", "action", "request", "location", "leg", "total")
+RECORD_COLUMNS = (
+    "name",
+    "cost",
+    "best_known",
+    "gap",
+    "method",
+    "backend",
+    "seed",
+    "seconds",
+    "error",
+    "tour",
+)
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def number(value: float) -> str:
+    return f"{value:.0f}" if value % 1 == 0 and abs(value) < 1e15 else f"{value:.8g}"
+
+
+def print_table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> None:
+    """Aligns columns: to the right, except those listed in `left`."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        aligned = (
+            cell.ljust(width) if at in left else cell.rjust(width)
+            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  ".join(aligned).rstrip())
+
+
+def print_csv(rows: Iterable[Sequence[object]]) -> None:
+    """A spreadsheet would run a cell such as =1+1, so such text gets an apostrophe."""
+
+    def inert(cell: object) -> object:
+        if isinstance(cell, str) and (
+            cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+        ):
+            return "'" + cell
+        return plain_number(cell) if isinstance(cell, float) else cell
+
+    csv.writer(sys.stdout).writerows([inert(cell) for cell in row] for row in rows)
+
+
+def print_json(records: Iterable[Record]) -> None:
+    sys.stdout.writelines(json.dumps(record.to_json()) + "\n" for record in records)
+
+
+def record_row(record: Record) -> list[object]:
+    line = record.to_json() | {"tour": " ".join(map(str, record.tour))}
+    return [line.get(column) for column in RECORD_COLUMNS]
+
+
+def stop_rows(solution: Solution) -> Iterator[tuple[int, str, str, str, float, float]]:
+    """A dispatcher's list, in STOP_COLUMNS, with the return to the depot if there is one."""
+    instance = solution.instance
+    route = closed_route(instance, solution.tour)
+    stops = solution.stops + [Stop(int(at), "end", None) for at in route[len(solution.tour) :]]
+    legs = [0.0, *instance.costs(route[:-1], route[1:]).tolist()]
+    for index, (stop, leg, total) in enumerate(zip(stops, legs, accumulate(legs), strict=False)):
+        request = "" if stop.request is None else str(stop.request)
+        yield index, stop.action, request, instance.location_id(stop.location), leg, total
+
+
+def print_stops(solution: Solution) -> None:
+    print(f"{printable(solution.name)}: cost {number(solution.cost)}")
+    rows = [(str(row[0]), *row[1:4], number(row[4]), number(row[5])) for row in stop_rows(solution)]
+    print_table([STOP_COLUMNS, *rows], left=(1, 2, 3))
+    print()
+
+
+class RecordTable:
+    """A table that is printed a wave at a time, and so takes its widths from the first."""
+
+    def __init__(self) -> None:
+        self._name_width = 0
+
+    def print(self, records: Sequence[Record]) -> None:
+        alone = not self._name_width and len(records) == 1
+        if not self._name_width:
+            self._name_width = min(40, max(4, *(len(record.name) for record in records)) + 1)
+            self._row("name", "cost", "gap", "seconds", "tour")
+        for record in records:
+            if record.error is not None:
+                self._row(record.name, "failed", "", "", "")
+                continue
+            shown = (
+                record.tour
+                if alone or len(record.tour) <= LONGEST_SHOWN_TOUR
+                else [*record.tour[:8], "..."]
+            )
+            gap = "-" if record.gap is None else f"{record.gap:.2%}"
+            self._row(
+                record.name,
+                number(record.cost),
+                gap,
+                f"{record.seconds:.3f}",
+                " ".join(map(str, shown)),
+            )
+
+    def _row(self, name: str, cost: str, gap: str, seconds: str, tour: str) -> None:
+        name = printable(name).ljust(self._name_width)
+        print(f"{name} {cost:>12} {gap:>8} {seconds:>8}  {tour}".rstrip())
+
+
+class Summary:
+    """Running totals, in constant memory."""
+
+    def __init__(self) -> None:
+        self.solved = self.failed = self.with_gap = self.at_best = 0
+        self.cost = self.gap = self.seconds = 0.0
+        self.least, self.most = math.inf, -math.inf
+        self.runs: Counter[tuple[str, str]] = Counter()
+
+    def add(self, record: Record) -> None:
+        if record.error is not None:
+            self.failed += 1
+            return
+        self.solved += 1
+        self.cost, self.seconds = self.cost + record.cost, self.seconds + record.seconds
+        self.least, self.most = min(self.least, record.cost), max(self.most, record.cost)
+        self.runs[record.method, record.backend] += 1
+        if (gap := record.gap) is not None:
+            self.with_gap, self.gap, self.at_best = (
+                self.with_gap + 1,
+                self.gap + gap,
+                self.at_best + (gap <= 0),
+            )
+
+    def __str__(self) -> str:
+        parts = [f"{self.solved:,} solved"]
+        if self.solved:
+            runs = ", ".join(f"{method} on {backend}" for method, backend in self.runs)
+            parts[0] += f" by {runs} in {self.seconds:.2f} s"
+        parts += [f"{self.failed:,} failed"] if self.failed else []
+        if self.solved > 1:
+            parts.append(f"mean cost {number(self.cost / self.solved)}")
+        if self.with_gap > 1:
+            parts.append(f"mean gap {self.gap / self.with_gap:.3%}")
+            parts.append(f"{self.at_best:,} of {self.with_gap:,} at their best known")
+        return "; ".join(parts)
