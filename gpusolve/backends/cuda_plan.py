@@ -62,17 +62,16 @@ def plan_launch(limits: Limits, kernel: Kernel, registers: int, sizes: Ints) -> 
     teams_per_block = threads // WARP if kernel.team_is_warp else 1
     cells = 0 if kernel.team_is_warp else CELL_BYTES
     blocks_needed = -(-len(sizes) // teams_per_block)
-    least_resident = min(
-        -(-blocks_needed // limits.multiprocessors), -(-LEAST_RESIDENT_WARPS * WARP // threads)
-    )
 
     def resident(team_bytes: int) -> int:
         block_bytes = cells + teams_per_block * team_bytes
         fits = block_bytes <= limits.block_shared_bytes
         return limits.resident_blocks(threads, registers, block_bytes) if fits else 0
 
+    blocks_each = -(-blocks_needed // limits.multiprocessors)
+    least_resident = min(blocks_each, -(-LEAST_RESIDENT_WARPS * WARP // threads), resident(0))
     needs = [_round_up(kernel.scratch_bytes(n), 16) for n in np.unique(sizes)[::-1].tolist()]
-    shared = next((need for need in needs if resident(need) >= least_resident), 0)
+    shared = next((need for need in needs if resident(need) >= max(1, least_resident)), 0)
     blocks = min(blocks_needed, limits.multiprocessors * max(1, resident(shared)))
     return Plan(
         teams=blocks * teams_per_block,

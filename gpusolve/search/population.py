@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.arrays import Ints, Records, starts
+from gpusolve.arrays import Bools, Ints, Records, starts
 from gpusolve.backends.layout import NEVER, WALK_JOB, WalkPhase
 from gpusolve.backends.reference.random import derive
 from gpusolve.search.schedule import Round
@@ -26,7 +26,7 @@ class Population:
 
     def founders(self, counts: Ints) -> tuple[Records, Ints]:
         """Jobs that build tours, and their ranks. Every instance gets one before any gets two."""
-        rank, row = np.argwhere(np.arange(int(counts.max()))[:, None] < counts).T
+        rank, row = np.argwhere(_below(counts).T).T
         unbuilt = self.costs[row, rank] == NEVER
         jobs = self._jobs(row[unbuilt], rank[unbuilt], rank[unbuilt])
         jobs["phase"] = WalkPhase.BUILD
@@ -40,7 +40,7 @@ class Population:
         self.costs[(np.arange(self.costs.shape[1]) >= members[:, None]) & (counts > 0)[:, None]] = (
             NEVER
         )
-        row, index = np.argwhere(np.arange(int(counts.max())) < counts[:, None]).T
+        row, index = np.argwhere(_below(counts)).T
         racing, members = plan.racing[row], members[row]
         rank = np.where(racing, index, members + index)
 
@@ -85,3 +85,8 @@ class Population:
         )
         jobs["key"] = derive(derive(self._seed, self._round), index.astype(np.uint64))
         return jobs
+
+
+def _below(counts: Ints) -> Bools:
+    """A row for each count, true in that many columns."""
+    return np.greater.outer(counts, np.arange(counts.max()))

@@ -1,0 +1,76 @@
+"""One seed gives one tour: on any back end, instruction set or thread count, alone or in a batch."""
+
+import pytest
+
+import gpusolve
+from gpusolve.backends import compiled, cpu
+from gpusolve.settings import INITS, SCHEMES
+from tests.instances import asymmetric, plane, trace
+
+
+def assert_all_agree(monkeypatch, instances, **options):
+    def solved(batch=instances, **more):
+        return trace(gpusolve.solve_batch(batch, seed=11, **options, **more))
+
+    expected = solved(backend="numpy")
+    for isa in cpu.instruction_sets():
+        monkeypatch.setenv("GPUSOLVE_ISA", isa)
+        assert solved(backend="cpu", threads=1) == solved(backend="cpu", threads=2) == expected
+    assert solved(instances[::-1] * 2, backend="cpu") == expected[::-1] * 2
+    assert [solved([each], backend="cpu")[0] for each in instances] == expected
+
+    # The shortest launches, the smallest units of work, and a log that is always full.
+    for name, value in ("LAUNCH_SECONDS", 0), ("UNIT", 40), ("LOG_LIMIT", 0):
+        monkeypatch.setattr(compiled, name, value)
+    assert solved(backend="cpu", threads=1) == expected
+
+
+@pytest.mark.parametrize("init", INITS)
+@pytest.mark.parametrize("method", SCHEMES)
+def test_the_thesis_methods(monkeypatch, method, init):
+    instances = [
+        plane(0),
+        plane(1),
+        plane(2),
+        plane(13),
+        plane(6, grid=5),
+        plane(5, end=None),
+        plane(4, start=None, end=3),
+    ]
+    instances += [] if method.startswith("ip") else [asymmetric(7)]
+    assert_all_agree(monkeypatch, instances, method=method, init=init, patience=2, restarts=2)
+
+
+def test_a_descent_of_a_long_tour(monkeypatch):
+    assert_all_agree(
+        monkeypatch, [plane(60, grid=40)], method="sp2", patience=0, init="index-order"
+    )
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"iterations": 300},
+        {"iterations": 500, "restarts": 3},
+        {"iterations": 60, "init": "double-cycle"},
+    ],
+)
+def test_memetic(monkeypatch, options):
+    instances = [
+        plane(0),
+        plane(1),
+        plane(3),
+        plane(20, grid=7),
+        plane(9, end=None),
+        asymmetric(12),
+    ]
+    assert_all_agree(monkeypatch, instances, **options)
+
+
+def test_memetic_with_stops_numbered_by_locality(monkeypatch):
+    assert_all_agree(monkeypatch, [plane(70), asymmetric(65)], iterations=600)
+
+
+def test_the_seed_matters():
+    tours = {tuple(gpusolve.solve(plane(40), iterations=50, seed=seed).tour) for seed in range(5)}
+    assert len(tours) == 5

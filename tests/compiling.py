@@ -1,0 +1,30 @@
+"""Builds test programs against the kernels."""
+
+import os
+from pathlib import Path
+
+from gpusolve.backends import layout
+
+ROOT = Path(__file__).parent.parent
+COMPILER = os.environ.get("CXX", "c++")
+
+RECORDS = {
+    "Shape": layout.SHAPE,
+    "Improvement": layout.IMPROVEMENT,
+    "Scheme": layout.SCHEME,
+    "Launch": layout.LAUNCH,
+    "SearchJob": layout.SEARCH_JOB,
+    "WalkJob": layout.WALK_JOB,
+    "TransferJob": layout.TRANSFER_JOB,
+}
+
+
+def layout_assertions(offset_of):
+    """C++ expressions that hold if each struct is laid out as its NumPy record."""
+    claims = []
+    for struct, record in RECORDS.items():
+        claims.append(f"sizeof({struct}) == {record.itemsize}")
+        for name, (kind, offset) in record.fields.items():
+            claims.append(f"{offset_of % (struct, name)} == {offset}")
+            claims.append(f"sizeof((({struct}*)0)->{name}) == {kind.itemsize}")
+    return claims

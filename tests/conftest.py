@@ -1,0 +1,37 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.compiling import ROOT
+
+INPUTS = ROOT / "tests" / "fixtures" / "inputs"
+DATA = ROOT / "data"
+COMMAND = [sys.executable, "-m", "gpusolve"]
+
+
+@pytest.fixture(scope="session")
+def public():
+    """The folder of public benchmark instances that GPUSOLVE_INSTANCES names."""
+    folder = os.environ.get("GPUSOLVE_INSTANCES")
+    if not folder:
+        pytest.skip("GPUSOLVE_INSTANCES is not set")
+    return Path(folder)
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the real command in an empty folder. No run may end in a traceback."""
+
+    def run(*arguments, status=0, **options):
+        command = [*COMMAND, *map(str, arguments)]
+        result = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, text=True, timeout=300, **options
+        )
+        assert "Traceback" not in result.stderr, result.stderr
+        assert result.returncode == status, result.stderr
+        return result
+
+    return run

@@ -1,0 +1,51 @@
+// What CUDA gives device code, for the host compiler. Included ahead of the real cuda.cu.
+#pragma once
+#include <math.h>
+
+#include "scheduler.h"
+
+#define __global__
+#define __launch_bounds__(...)
+#define threadIdx (emulator::Index{emulator::thread_index()})
+#define blockIdx (emulator::Index{emulator::block_index()})
+#define blockDim (emulator::Index{emulator::block_size()})
+
+// Turns `extern __shared__ i64 shared_memory[];` into a function that gives the block's own.
+#define __shared__
+#define shared_memory (*block_shared_memory())
+
+// The tests leave a barrier out to show that they would notice.
+inline void __syncthreads() {
+#ifndef WITHOUT_SYNCTHREADS
+  emulator::barrier(emulator::BLOCK);
+#endif
+}
+
+inline void __syncwarp() {
+#ifndef WITHOUT_SYNCWARP
+  emulator::barrier(emulator::WARP);
+#endif
+}
+
+inline unsigned emulated_lane() { return emulator::thread_index() % 32; }
+
+inline long long __shfl_sync(unsigned mask, long long value, unsigned lane) {
+  return emulator::shuffle(mask, value, lane);
+}
+
+inline long long __shfl_xor_sync(unsigned mask, long long value, unsigned distance) {
+  return emulator::shuffle(mask, value, emulated_lane() ^ distance);
+}
+
+inline long long __shfl_up_sync(unsigned mask, long long value, unsigned distance) {
+  const unsigned lane = emulated_lane();
+  return emulator::shuffle(mask, value, lane >= distance ? lane - distance : lane);
+}
+
+inline unsigned __ballot_sync(unsigned mask, bool vote) { return emulator::ballot(mask, vote); }
+inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
+inline long long clock64() { return emulator::nanoseconds(); }
+
+inline int atomicAdd(int* address, int value) {
+  return __atomic_fetch_add(address, value, __ATOMIC_RELAXED);
+}

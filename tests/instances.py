@@ -1,0 +1,55 @@
+"""Seeded instances, and an exact solver that shares no code with the package."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from gpusolve import Instance
+
+
+def in_turn(requests):
+    """Pairs under which each location has the number that the kernels give its stop."""
+    return np.arange(1, 2 * requests + 1).reshape(-1, 2)
+
+
+def plane(requests, seed=0, grid=None, **ends):
+    """Random points. On a small `grid`, costs are rounded and full of ties."""
+    random, shape = np.random.default_rng([seed, requests]), (2 * requests + 1, 2)
+    if grid:
+        return Instance.from_coords(
+            random.integers(grid, size=shape), in_turn(requests), rounding="nearest", **ends
+        )
+    return Instance.from_coords(random.random(shape), in_turn(requests), **ends)
+
+
+def asymmetric(requests, seed=0, **ends):
+    n = 2 * requests + 1
+    matrix = np.random.default_rng([seed, requests]).integers(1, 1000, (n, n))
+    return Instance.from_matrix(matrix, in_turn(requests), **ends)
+
+
+def trace(solutions):
+    """All that a seed determines."""
+    return [(each.tour, each.cost, each.iterations, each.history.tolist()) for each in solutions]
+
+
+def optimum(instance):
+    """The least cost, by dynamic programming over each request's state."""
+    everywhere = np.arange(instance.location_count)
+    costs, pairs = instance.costs(everywhere[:, None], everywhere).tolist(), instance.pairs.tolist()
+
+    def cost(a, b):
+        return 0 if a is None or b is None else costs[a][b]
+
+    @cache
+    def rest(at, states):
+        best = math.inf if any(state < 2 for state in states) else cost(at, instance.end)
+        for request, state in enumerate(states):
+            if state < 2:
+                to = pairs[request][state]
+                after = (*states[:request], state + 1, *states[request + 1 :])
+                best = min(best, cost(at, to) + rest(to, after))
+        return best
+
+    return rest(instance.start, (0,) * len(pairs))

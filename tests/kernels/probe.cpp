@@ -1,0 +1,65 @@
+// Lets the tests call single kernel functions.
+#include <math.h>
+
+#include <vector>
+
+#include "search.h"
+#include "team_cpu.h"
+#include "transfer.h"
+#include "walk.h"
+
+// Makes the best 4-opt** move in `stops`, and returns its predicted change in cost.
+extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
+  const Thread team;
+  Launch launch = {};
+  launch.arcs = arcs;
+  const Shape shape = {0, symmetric ? 0 : n * n, 0, 0, n, 0};
+  std::vector<Link> memory(Search<Thread>::scratch_bytes(n) / sizeof(Link));
+  Arena arena = {reinterpret_cast<u64>(memory.data())};
+  const Tour tour(arena, n);
+  const FourOpt four_opt(arena, n);
+  copy(team, tour.stops, stops, n);
+  const Choice best =
+      four_opt.best_move(team, {Arcs(launch, shape), nullptr, 0}, stops, 0, n, NO_MOVE);
+  if (best.value < 0)
+    four_opt.apply(team, tour, best);
+  copy(team, stops, tour.stops, n);
+  return best.value;
+}
+
+extern "C" i64 search_scratch(int n) { return Search<Thread>::scratch_bytes(n); }
+extern "C" i64 walk_scratch(int n) { return Walk<Thread>::scratch_bytes(n); }
+extern "C" u64 derived(u64 key, i64 index) { return derive(key, index); }
+
+// Puts one stop after another into the same edge, until the keys there have run out.
+// Returns whether they still rise along the tour, both then and after the edit is settled.
+extern "C" int keys_survive_crowding(int keep) {
+  constexpr int N = 101;
+  const Thread team;
+  std::vector<int> arcs(N * N), stops(N);
+  Launch launch = {};
+  launch.arcs = arcs.data();
+  const Arcs c(launch, {0, 0, 0, 0, N, 0});
+  std::vector<Link> memory(Walk<Thread>::scratch_bytes(N) / sizeof(Link));
+  Arena arena = {reinterpret_cast<u64>(memory.data())};
+  Chain chain(arena, N);
+  for (int stop = 0; stop < N; ++stop) {
+    stops[stop] = stop;
+    chain.twins[stop] = short(is_pickup(stop) ? stop + 1 : 1 - stop);
+  }
+  chain.load(team, c, stops.data());
+  const auto rising = [&] {
+    chain.write(stops.data());
+    for (int at = 1; at < N; ++at)
+      if (chain.links[stops[at - 1]].key >= chain.links[stops[at]].key)
+        return false;
+    return true;
+  };
+  for (int p = 21; p < 81; p += 2)
+    chain.remove_request(c, p);
+  for (int stop = 80; stop > 20; --stop)
+    chain.insert(c, stop, 4);
+  const bool during = chain.rekeyed && rising();
+  chain.settle(keep);
+  return during && rising() && stops[5] == (keep ? 21 : 5);
+}

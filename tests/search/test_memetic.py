@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+import gpusolve
+from gpusolve import Instance
+from tests.instances import asymmetric, optimum, plane
+
+
+@pytest.mark.parametrize("requests", range(8))
+def test_finds_the_exact_optimum(requests):
+    instances = [
+        make(requests, seed, end=end)
+        for make in (plane, asymmetric)
+        for seed in range(10)
+        for end in (0, None)
+    ]
+    costs = [solution.cost for solution in gpusolve.solve_batch(instances)]
+    assert costs == pytest.approx([optimum(each) for each in instances], rel=1e-7)
+
+
+@pytest.mark.parametrize("iterations", [0, 1, 2, 17, 1000, 23_456])
+def test_takes_exactly_its_iterations(iterations):
+    solutions = gpusolve.solve_batch([plane(3), plane(30)], iterations=iterations)
+    assert [each.iterations for each in solutions] == [iterations] * 2
+
+
+def test_history_falls_to_the_cost():
+    solution = gpusolve.solve(plane(60), iterations=20_000)
+    steps, costs = solution.history.T
+    assert len(steps) > 3
+    assert (np.diff(steps) > 0).all() and (np.diff(costs) < 0).all()
+    assert costs[-1] == solution.cost
+
+
+@pytest.mark.parametrize(
+    "budget",
+    [{"iterations": 0}, {"iterations": 300}, {"time_limit": 0}, {"method": "ap2", "patience": 1}],
+)
+@pytest.mark.parametrize("make", [plane, asymmetric])
+def test_a_warm_start_is_never_made_worse(make, budget):
+    instance = make(70)
+    good = gpusolve.solve(instance, iterations=30_000)
+    assert gpusolve.solve(instance, iterations=300).cost > good.cost
+    for initial in good, good.tour, [*good.tour, 0]:
+        assert gpusolve.solve(instance, initial=initial, seed=1, **budget).cost <= good.cost
+
+
+def test_a_warm_start_is_improved():
+    instance, poor = plane(20), list(range(41))
+    assert gpusolve.solve(instance, initial=poor).cost < gpusolve.check(instance, poor) / 2
+
+
+def test_a_warm_start_keeps_its_way_through_a_shared_location():
+    # Only arcs to and from the hub, 1, exist: each visit to it must keep a stop.
+    matrix = np.full((5, 5), np.inf)
+    matrix[1] = matrix[:, 1] = 1
+    instance = Instance.from_matrix(matrix, [(1, 2), (1, 3), (1, 4), (4, 1)])
+    tour = [0, 1, 2, 1, 3, 1, 4, 1]
+    assert gpusolve.solve(instance, initial=tour, iterations=0, restarts=1).cost == 8
+
+
+def test_an_infeasible_warm_start_is_refused():
+    with pytest.raises(gpusolve.InputError, match="comes before its pickup"):
+        gpusolve.solve(plane(1), initial=[0, 2, 1])
