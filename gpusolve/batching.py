@@ -97,7 +97,8 @@ class Batcher:
 
     def measured(self, batch: Batch, seconds: float) -> None:
         if batch.work and seconds:
-            self._rate = min(4 * self._rate, batch.work / seconds)
+            # Bounded, so that one odd wave does not set the length of the next.
+            self._rate = min(4 * self._rate, max(0.7 * self._rate, batch.work / seconds))
 
     def _stops_wanted(self) -> float:
         """The stops in a wave, such that the time left divides into whole, equal waves."""

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass
@@ -15,6 +15,8 @@ class Clock:
     last_call: float = math.inf  # a first tour is worth overrunning the deadline until this
     on_progress: Callable[[float], None] = lambda fraction: None
     interrupted: bool = False
+    _began: float = field(default_factory=time.monotonic)
+    _share: float = 0.0
 
     @classmethod
     def lasting(cls, seconds: float, last_call_seconds: float) -> "Clock":
@@ -27,6 +29,12 @@ class Clock:
 
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
+
+    def report(self, share: float = 0.0) -> None:
+        """Tells `on_progress` how much is done: `share` of the work, or more of the time."""
+        elapsed = (time.monotonic() - self._began) / max(1e-9, self.deadline - self._began)
+        self._share = min(1.0, max(self._share, share, elapsed))
+        self.on_progress(self._share)
 
     def expired(self) -> bool:
         return self.remaining() == 0

@@ -139,10 +139,8 @@ private:
                                   lesser(into_x + y_c, y_k + out_of_x) + from_i[tail + 1]);
           const P b_turned = lesser(lesser(i_x + y_k, i_y + into_x) + at(from_b, first + 2),
                                     lesser(x_b + y_c, y_b + out_of_x) + at(from_i, first));
-          // B turns against C only if one of them holds no whole pair. With the depot inside,
-          // that needs every partner in S, so the piece is short.
-          const P may_turn = ((k > i) & (k < b_closes)) | (apart < 2 * W + 4) |
-                             (apart > n - W - 5) | (all(b_closes) < 0) | (k > n - 3) |
+          // B turns against C only if one of them holds neither a whole pair nor the depot.
+          const P may_turn = ((k > i) & (k < b_closes)) | (all(b_closes) < 0) | (k == n - 1) |
                              ((k < i) & (at(precedence.closes, first + 2) > i));
           const P added = join + (may_turn ? lesser(b_kept, b_turned) : b_kept);
           const P removed = into_x + out_of_x + (edge[i] + edge[tail]);

@@ -66,8 +66,8 @@ struct Precedence {
     const int b_first = move.position(move.u), c_first = move.position(x + 1);
     const int later_first = greater(b_first, c_first); // of B and C, when the depot is in S
 
-    // The pairs with a vertex in S are checked one by one, and counted out of the larger pieces.
-    int allowed = FORWARDS | BACKWARDS, tied_to_outer = 0, spanning = 0;
+    // The pairs with a vertex in S are checked one by one, and not counted as running from B to C.
+    int allowed = FORWARDS | BACKWARDS, spanning = 0;
     ROLLED_ON_GPU
     for (int step = 0; step <= move.u; ++step) {
       const int at = move.position(step < move.u ? step : x), other = mate[at];
@@ -75,17 +75,14 @@ struct Precedence {
         continue;
       const bool kept = (move.placed(at, way) < move.placed(other, way)) == (at < other);
       allowed &= kept ? FORWARDS : BACKWARDS;
-      const int offset = move.offset(other);
-      const bool both_in_s = move.in_s(offset);
-      tied_to_outer += !both_in_s && (offset > x) == depot_in_c;
+      const bool both_in_s = move.in_s(move.offset(other));
       spanning += (at < later_first) != (other < later_first) && (!both_in_s || at < other);
     }
 
-    // A piece that holds a whole pair must keep its direction. The piece with the depot begins
-    // and ends the tour, so there every vertex counts whose partner is not in S.
-    const bool b_bound =
-        depot_in_c || depot_in_s ? closes[b_first] <= move.k : tied_to_outer < x - move.u - 1;
-    const bool c_bound = depot_in_c ? tied_to_outer < n - x - 2 : closes[c_first] <= move.i;
+    // A piece that holds a whole pair must keep its direction. So must one with the depot, which
+    // has a pickup after it or a delivery before it.
+    const bool b_bound = (!depot_in_c && !depot_in_s) || closes[b_first] <= move.k;
+    const bool c_bound = depot_in_c || closes[c_first] <= move.i;
     if (b_bound)
       allowed &= way & B_REVERSED ? BACKWARDS : FORWARDS;
     if (c_bound)

@@ -8,20 +8,20 @@ constexpr int SLOTS = 24; // edges tried for each stop that is put back
 constexpr int SMALLEST_SKELETON = 80; // stops
 constexpr int SKELETON_SHARE = 4;     // one stop in this many
 
-constexpr int MOST_RUINED = 24;   // requests
-constexpr int LONGEST_STRING = 6; // stops
+constexpr int MOST_RUINED = 28;   // requests
+constexpr int LONGEST_STRING = 3; // stops
 
-constexpr int RESTRUCTURE_PERCENT = 35;
-constexpr int TRIES = 128;        // sampled moves in one restructure
-constexpr int CUT_NEIGHBOURS = 6; // a sampled move joins stops this near
-constexpr int SHORTEST_PIECE = 4; // shorter pieces are ruin's work
-constexpr int SLACK_EDGES = 5;    // what a move may cost beyond the threshold, before its repair
-constexpr int MOST_BROKEN = 18;   // requests
-constexpr int LOOSENED = 4;       // stops by each cut
+constexpr int RESTRUCTURE_PERCENT = 25;
+constexpr int TRIES = 96;          // sampled moves in one restructure
+constexpr int CUT_NEIGHBOURS = 10; // a sampled move joins stops this near
+constexpr int SHORTEST_PIECE = 6;  // shorter pieces are ruin's work
+constexpr int SLACK_EDGES = 5;     // what a move may cost beyond the threshold, before its repair
+constexpr int MOST_BROKEN = 16;    // requests
+constexpr int LOOSENED = 6;        // stops by each cut
 
-constexpr int SPLICES = 8;
+constexpr int SPLICES = 6;
 constexpr int SHORTEST_RUN_PERCENT = 5;
 constexpr int LONGEST_RUN_PERCENT = 50;
 constexpr int LONG_EDGE = 2;      // in mean edges
-constexpr int FOCUS_PERCENT = 95; // of a child's steps start where it differs from its parent
-constexpr int ALIKE_PERCENT = 12; // tours are alike if fewer of their edges differ
+constexpr int FOCUS_PERCENT = 92; // of a child's steps start where it differs from its parent
+constexpr int ALIKE_PERCENT = 10; // tours are alike if fewer of their edges differ

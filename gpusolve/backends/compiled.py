@@ -67,13 +67,13 @@ class CompiledSession:
         for finished, logged in self._launches(layout.SEARCH, jobs, clock):
             if logged:
                 entries.append(self._device.download(log[: 2 * logged]).copy())
-            clock.on_progress(finished / len(jobs))
+            clock.report(finished / len(jobs))
         return np.concatenate(entries).view(layout.IMPROVEMENT)
 
     def walk(self, jobs: Records, members: Ints, clock: Clock) -> None:
         self._bind("members", self._device.upload(members))
         for _ in self._launches(layout.WALK, jobs, clock):
-            pass
+            clock.report()
 
     def read(self, offsets: Ints) -> Ints:
         self._transfer(np.arange(len(offsets)), offsets, self._tray[:-1])

@@ -85,7 +85,8 @@ def plan_launch(limits: Limits, kernel: Kernel, registers: int, sizes: Ints) -> 
 
 def _block_threads(limits: Limits, kernel: Kernel, sizes: Ints) -> int:
     if kernel.team_is_warp:
-        wanted = WARP * WARPS_PER_BLOCK
+        crowded = len(sizes) > WARPS_PER_BLOCK * limits.multiprocessors
+        wanted = WARP * WARPS_PER_BLOCK if crowded else WARP
     elif len(sizes) <= limits.multiprocessors:  # each job has a multiprocessor to itself
         wanted = int(sizes.max())
     else:  # the long tours take most of the time, so they set the width

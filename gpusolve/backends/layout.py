@@ -63,6 +63,6 @@ class Kernel:
 
 
 SEARCH = Kernel("search", False, lambda n: 80 * n + 1152)
-WALK = Kernel("walk", True, lambda n: 51 * n + 2048)
+WALK = Kernel("walk", True, lambda n: 51 * n + 2304)
 TRANSFER = Kernel("transfer", True, lambda n: 0)
 KERNELS = (SEARCH, WALK, TRANSFER)

@@ -24,14 +24,9 @@ def is_comment(line: Line) -> bool:
 
 def is_json_lines(head: Sequence[Line]) -> bool:
     """Judged on a few lines, so that a damaged first one does not spoil the others."""
-    texts = [line.text.strip() for line in head[:4]]
-    one_line = [text.startswith("{") and text.endswith("}") for text in texts]
-    return (
-        texts[0] != "{"
-        and texts[0].startswith("{")
-        and any(one_line)
-        and not texts[0].endswith((",", "["))
-    )
+    first = head[0].text.strip()
+    whole_object = any(text[0] == "{" and text.rstrip()[-1] == "}" for _, text in head)
+    return first.startswith("{") and first != "{" and whole_object
 
 
 def by_line(lines: Iterable[Line]) -> Iterator[Value | InputError]:

@@ -35,6 +35,11 @@ class Line(NamedTuple):
     text: str
 
 
+class _Borrowed(io.TextIOWrapper):
+    def __del__(self) -> None:
+        """Leaves the file to whoever opened it."""
+
+
 class Text:
     """The lines of a binary file, numbered, in any usual encoding and with any line end."""
 
@@ -48,7 +53,7 @@ class Text:
                 raise InputError("this is a binary file, and not a .npz or HDF5 batch")
             self._encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
         errors = "replace" if self._encoding else "surrogateescape"
-        self._stream = io.TextIOWrapper(file, self._encoding or "utf-8", errors)
+        self._stream = _Borrowed(file, self._encoding or "utf-8", errors)
         self.guessed_at: int | None = None  # the first line that was not UTF-8
 
     def __iter__(self) -> Iterator[Line]:

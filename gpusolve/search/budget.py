@@ -54,6 +54,12 @@ class Budget:
             self.steps = np.minimum(self._most, self._affordable())
         self.progress = np.maximum(self.progress, self.spent / np.maximum(1, self.steps))
 
+    def cut_short(self, steps: Ints) -> None:
+        """Goes on to the end of the schedule, with only `steps` more."""
+        self._clock, self.timed = Clock(), False
+        self.steps = self._most = np.minimum(self._most, self.spent + steps)
+        self.progress[:] = 1
+
     def _affordable(self) -> Floats:
         to_come = self._rate * self._clock.remaining()
         if not self.timed and to_come >= (self._most - self.spent).sum() / 4:

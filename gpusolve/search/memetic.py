@@ -13,6 +13,9 @@ from gpusolve.search.outcome import Outcome
 from gpusolve.search.population import Population
 from gpusolve.settings import Settings
 
+QUENCH_SECONDS = 0.2  # at most, after Ctrl-C
+QUENCH_STEPS_PER_STOP = 30
+
 
 def run(
     backend: Backend, wave: Wave, settings: Settings, clock: Clock, given: Ints | None
@@ -33,7 +36,10 @@ def run(
         better = np.flatnonzero(population.costs[:, 0] < record)
         record = population.costs[:, 0].copy()
         improvements.append(np.column_stack((better, budget.spent[better], record[better])))
-        clock.on_progress(float(budget.progress.mean()))
+        clock.report(float(budget.progress.mean()))
+        if clock.interrupted:  # the tours may still be hot: quench the best of each
+            clock = Clock.lasting(QUENCH_SECONDS, 0)
+            budget.cut_short(QUENCH_STEPS_PER_STOP * n)
         if clock.expired():
             break
         plan = schedule.next_round(

@@ -19,14 +19,14 @@ class Population:
     def __init__(self, n: Ints, capacity: Ints, seed: int) -> None:
         first = starts(TOUR_SPACE * n * capacity)
         self.tour_space = int(first[-1])
-        self.offsets = first[:-1, None] + TOUR_SPACE * n[:, None] * np.arange(capacity.max())
-        self.costs = np.full(self.offsets.shape, NEVER)
+        self.offsets: Ints = first[:-1, None] + TOUR_SPACE * n[:, None] * np.arange(capacity.max())
+        self.costs: Ints = np.full(self.offsets.shape, NEVER)
         self._seed = seed
         self._round = 0
 
     def founders(self, counts: Ints) -> tuple[Records, Ints]:
         """Jobs that build tours, and their ranks. Every instance gets one before any gets two."""
-        rank, row = np.argwhere(_below(counts).T).T
+        rank, row = np.nonzero(_below(counts).T)
         unbuilt = self.costs[row, rank] == NEVER
         jobs = self._jobs(row[unbuilt], rank[unbuilt], rank[unbuilt])
         jobs["phase"] = WalkPhase.BUILD
@@ -40,7 +40,7 @@ class Population:
         self.costs[(np.arange(self.costs.shape[1]) >= members[:, None]) & (counts > 0)[:, None]] = (
             NEVER
         )
-        row, index = np.argwhere(_below(counts)).T
+        row, index = np.nonzero(_below(counts))
         racing, members = plan.racing[row], members[row]
         rank = np.where(racing, index, members + index)
 

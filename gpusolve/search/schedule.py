@@ -13,22 +13,24 @@ from gpusolve.arrays import Bools, Floats, Ints
 from gpusolve.backends.reference.cooling import FIXED_ONE
 
 # Shares of the budget.
-RACE_ENDS = 0.47
+RACE_ENDS = 0.38
 BREEDING_ENDS = 0.985
 RACE_ROUNDS = 8
+LEAST_JOB_STEPS = 24  # fewer would not repay starting a job
 
-POPULATION = 12.0  # at 1,000 steps for each of 250 stops
+POPULATION = 12.5  # at 1,000 steps for each of 250 stops
 LARGEST_POPULATION = 400
 LAST_POPULATION = 3
-STARTERS_PER_MEMBER = 6.0
+LEAST_CHILDREN = 4
+STARTERS_PER_MEMBER = 4.7
 
 # A child's steps, at 1,000 steps for each stop in all.
 CHILD_STEPS_PER_STOP = 0.27
-CHILD_STEPS_PER_DIFFERENCE = 2.4
+CHILD_STEPS_PER_DIFFERENCE = 2.1
 
 # log2 of the temperature in mean edges, at the start and the end.
-RACE_HEAT = (2.3, -1.2)
-CHILD_HEAT = (-1.2, -3.5)
+RACE_HEAT = (2.2, -1.25)
+CHILD_HEAT = (-1.6, -3.7)
 QUENCH_HEAT = (-3.0, -10.0)
 
 
@@ -62,14 +64,16 @@ class Widths:
         cls, n: Ints, budget: Floats, starters: int | None, teams: Floats, width: Floats
     ) -> "Widths":
         """`teams` and `width` are each instance's share of the back end's, or 1 to ignore it."""
-        size = POPULATION * np.sqrt(_effort(n, budget) * 250 / n)
+        size = POPULATION * np.sqrt(_effort(n, budget)) * _fourth_root(250 / n)
         population = np.clip(np.rint(size), 1, LARGEST_POPULATION).astype(np.int64)
         runners = np.ceil(teams).astype(np.int64)
         racing = np.maximum(np.rint(population * STARTERS_PER_MEMBER).astype(np.int64), runners)
         if starters is not None:
             racing = np.full_like(racing, starters)
             population, runners = np.minimum(population, starters), np.minimum(runners, starters)
-        children = np.maximum(np.ceil(width).astype(np.int64), population // 3)
+        children = np.maximum(
+            np.ceil(width).astype(np.int64), np.minimum(population, LEAST_CHILDREN)
+        )
         return cls(racing, population, runners, children)
 
     @property
@@ -97,6 +101,9 @@ def next_round(
     """What to do with `progress` of the budget gone. A racing round has at least `least` steps."""
     racing, quenching = progress < RACE_ENDS, progress >= BREEDING_ENDS
     left = np.maximum(0, np.floor(budget) - spent)
+    least = np.maximum(
+        least, np.minimum(widths.starters * LEAST_JOB_STEPS / 4, budget * RACE_ENDS / 2)
+    )
     race_steps = np.minimum(left, np.ceil(np.maximum(budget * (RACE_ENDS / RACE_ROUNDS), least)))
 
     raced = np.minimum(1, progress / RACE_ENDS)
@@ -106,10 +113,10 @@ def next_round(
     )
     runners = np.maximum(np.rint(runners), widths.least_runners)
 
-    bred = np.maximum(0, progress - RACE_ENDS) / (BREEDING_ENDS - RACE_ENDS)
+    bred = np.clip((progress - RACE_ENDS) / (BREEDING_ENDS - RACE_ENDS), 0, 1)
     shrinking = np.maximum(0, widths.population - LAST_POPULATION)
     members = np.where(
-        quenching, 1, widths.population - np.rint(shrinking * np.sqrt(np.minimum(1, bred)))
+        quenching, 1, widths.population - np.rint(shrinking * _fourth_root(bred * bred * bred))
     )
     children = np.where(quenching, widths.least_runners, np.maximum(members, widths.least_children))
 
@@ -118,7 +125,7 @@ def next_round(
         later = np.where(quenching, QUENCH_HEAT[end], CHILD_HEAT[end])
         return _whole(np.where(racing, in_race, later) * FIXED_ONE)
 
-    depth = _fourth_root(_effort(n, budget))
+    depth = np.sqrt(_fourth_root(_effort(n, budget)))
     return Round(
         racing=racing,
         members=_whole(np.where(racing, runners, members)),
@@ -126,7 +133,11 @@ def next_round(
         steps=_whole(np.where(racing, race_steps, left)),
         first_heat=heat(0, raced),
         last_heat=heat(1, raced_next),
-        least_steps=_whole(np.where(members > 1, 1 + CHILD_STEPS_PER_STOP * n * depth, 2**30)),
+        least_steps=_whole(
+            np.where(
+                members > 1, np.maximum(LEAST_JOB_STEPS, CHILD_STEPS_PER_STOP * n * depth), 2**30
+            )
+        ),
         steps_per_difference=_whole(np.ceil(CHILD_STEPS_PER_DIFFERENCE * depth - 0.5)),
     )
 

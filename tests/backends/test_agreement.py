@@ -1,4 +1,4 @@
-"""One seed gives one tour: on any back end, instruction set or thread count, alone or in a batch."""
+"""One seed gives one tour: on any back end, instruction set or thread count, in any batch."""
 
 import pytest
 
@@ -35,7 +35,7 @@ def test_the_thesis_methods(monkeypatch, method, init):
         plane(13),
         plane(6, grid=5),
         plane(5, end=None),
-        plane(4, start=None, end=3),
+        plane(4, start=None, end=0),
     ]
     instances += [] if method.startswith("ip") else [asymmetric(7)]
     assert_all_agree(monkeypatch, instances, method=method, init=init, patience=2, restarts=2)

@@ -167,7 +167,7 @@ def test_check_names_the_broken_rule(cli):
 
 def test_a_terminal_gets_a_bar_and_ctrl_c_the_best_tour_so_far():
     reader, terminal = pty.openpty()
-    command = [*COMMAND, "solve", DATA / "town.pdt", "--time-limit", "1000", "--json"]
+    command = [*COMMAND, "solve", DATA / "town.pdt", "--time-limit", "60", "--json"]
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "120"}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=environment

@@ -34,7 +34,10 @@ def compile_for(architecture, extra_source="", extra_options=()):
 
 
 def resources(log):
-    pattern = r"properties for (\w+)\s.*?(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads.*?Used (\d+) registers"
+    pattern = (
+        r"properties for (\w+)\s.*?(\d+) bytes stack frame, (\d+) bytes spill stores, "
+        r"(\d+) bytes spill loads.*?Used (\d+) registers"
+    )
     return {
         name: {"stack": int(stack), "spills": int(stores) + int(loads), "registers": int(registers)}
         for name, stack, stores, loads, registers in re.findall(pattern, log, re.DOTALL)

@@ -151,7 +151,7 @@ class RawKernel:
 
 
 def _check_argument(argument):
-    """A real launch copies the parameter's size from whatever it is given, and follows any pointer."""
+    """A real launch copies as many bytes as it expects, and follows any pointer."""
     by_value = isinstance(argument, np.ndarray) and argument.size == 1
     if not by_value or argument.nbytes != machine.library.parameter_bytes():
         raise TypeError("the kernel would misread this argument")

@@ -1,4 +1,4 @@
-"""The stand-in is strict, and everything in it is in the real CuPy too, with the same parameters."""
+"""The stand-in is strict, and all of it is in the real CuPy, with the same parameters."""
 
 import inspect
 import re
@@ -14,14 +14,33 @@ from tests.cuda import stand_in
 pytestmark = pytest.mark.cuda
 
 CALLS = [
-    "empty", "get_default_memory_pool", "ndarray.get", "ndarray.set", "RawModule", "RawModule.get_function", "RawKernel.__call__",
-    "cuda.Device", "cuda.MemoryPool.free_bytes", "cuda.runtime.getDeviceCount", "cuda.runtime.getDeviceProperties", "cuda.nvrtc.getVersion",
-]  # fmt: skip
+    "empty",
+    "get_default_memory_pool",
+    "ndarray.get",
+    "ndarray.set",
+    "RawModule",
+    "RawModule.get_function",
+    "RawKernel.__call__",
+    "cuda.Device",
+    "cuda.MemoryPool.free_bytes",
+    "cuda.runtime.getDeviceCount",
+    "cuda.runtime.getDeviceProperties",
+    "cuda.nvrtc.getVersion",
+]
 ATTRIBUTES = [
-    "ndarray.data", "ndarray.size", "RawKernel.num_regs", "RawKernel.max_dynamic_shared_size_bytes", "cuda.Device.id",
-    "cuda.Device.attributes", "cuda.Device.mem_info", "cuda.Device.compute_capability", "cuda.Device.__enter__",
-    "cuda.runtime.CUDARuntimeError", "cuda.driver.CUDADriverError", "cuda.compiler.CompileException",
-]  # fmt: skip
+    "ndarray.data",
+    "ndarray.size",
+    "RawKernel.num_regs",
+    "RawKernel.max_dynamic_shared_size_bytes",
+    "cuda.Device.id",
+    "cuda.Device.attributes",
+    "cuda.Device.mem_info",
+    "cuda.Device.compute_capability",
+    "cuda.Device.__enter__",
+    "cuda.runtime.CUDARuntimeError",
+    "cuda.driver.CUDADriverError",
+    "cuda.compiler.CompileException",
+]
 
 
 @pytest.fixture(scope="module")

@@ -76,7 +76,8 @@ def test_a_constraint_that_cannot_bind_is_accepted(tmp_path, content):
         "1000000000\n1 0 0\n",
         "DIMENSION: 1000000001\n0 0\n",
         LKH.replace(": 5", ": 1000000000"),
-        "DIMENSION: 29999\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1\nPRECEDENCE_SECTION\n2 3\n",
+        "DIMENSION: 29999\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
+        "EDGE_WEIGHT_SECTION\n1\nPRECEDENCE_SECTION\n2 3\n",
     ],
     ids=["renaud", "grubhub", "tsplib", "matrix"],
 )

@@ -135,7 +135,8 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_tsplib_matrix_layouts(tmp_path, layout):
-    text = f"DIMENSION: 4\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{LAYOUTS[layout]}\nPRECEDENCE_SECTION\n+0 -0\n+1 -1"
+    text = f"DIMENSION: 4\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
+    text += f"{LAYOUTS[layout]}\nPRECEDENCE_SECTION\n+0 -0\n+1 -1"
     (instance,) = read(tmp_path, text)
     assert instance.matrix.ravel().tolist() == list(map(int, LAYOUTS["FULL_MATRIX"].split()))
     assert (instance.start, instance.end, instance.pairs.tolist()) == (0, 1, [[2, 3]])

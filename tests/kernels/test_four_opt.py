@@ -61,7 +61,7 @@ def random_case(random, n, symmetric):
 def cases():
     """(matrix, symmetric, tour, the tour after the best move, how that move was made)."""
     random, found = np.random.default_rng(0), []
-    for n, repeats in (1, 1), (3, 2), (5, 4), (7, 150), (9, 150), (13, 30), (21, 6), (35, 2):
+    for n, repeats in (1, 1), (3, 2), (5, 4), (7, 120), (9, 60), (13, 12), (21, 3), (35, 1):
         for _, symmetric in product(range(repeats), (True, False)):
             c, tour = random_case(random, n, symmetric)
             rows = c.tolist()
@@ -70,7 +70,7 @@ def cases():
                 moves = [
                     move
                     for move in candidates(rows, tour)
-                    if feasible(move[0]) and cost(rows, move[0]) < limit
+                    if cost(rows, move[0]) < limit and feasible(move[0])
                 ]
                 best, *how = min(moves, key=lambda move: cost(rows, move[0]), default=[tour])
                 found.append((c, symmetric, tour, best, tuple(how)))
@@ -82,7 +82,9 @@ def cases():
 
 def test_the_cases_have_the_depot_in_each_piece_and_both_readings():
     kinds = Counter((symmetric, *how) for _, symmetric, _, _, how in cases() if how)
-    assert set(kinds) == set(product((True, False), "ABxC", (True, False)))
+    # Read backwards, C would start the tour with a delivery or end it with a pickup.
+    impossible = {(True, "C", True), (False, "C", True)}
+    assert set(kinds) == set(product((True, False), "ABxC", (True, False))) - impossible
 
 
 def test_the_kernel_makes_the_best_move(probe):

@@ -162,15 +162,16 @@ def test_a_journal_cut_anywhere_resumes(out, monkeypatch):
 HASTY = [
     COMMAND[0],
     "-c",
-    "import gpusolve.batching as b; b.WAVE_SECONDS = 0.05; from gpusolve.__main__ import main; main()",
+    "import gpusolve.batching as b; b.WAVE_SECONDS = 0.05; "
+    "from gpusolve.__main__ import main; main()",
 ]
-RUN = ["solve", "batch.npz", "--iterations", "1500", "--out", "r.h5", "--resume"]
+RUN = ["solve", "batch.npz", "--iterations", "300", "--out", "r.h5", "--resume"]
 
 
 @pytest.fixture
 def unbroken(cli, tmp_path):
-    cli("generate", "uniform", "--count", 1200, "--out", "batch.npz")
-    return trace(gpusolve.solve_batch(gpusolve.read_all(tmp_path / "batch.npz"), iterations=1500))
+    cli("generate", "uniform", "--count", 2400, "--out", "batch.npz")
+    return trace(gpusolve.solve_batch(gpusolve.read_all(tmp_path / "batch.npz"), iterations=300))
 
 
 def started(tmp_path, **options):
@@ -189,14 +190,14 @@ def test_killed_at_random_moments(tmp_path, unbroken):
     for _ in range(6):
         with started(tmp_path) as process:
             shown = [process.stdout.readline() for _ in range(random.choice([0, 2, 40]))]
-            time.sleep(random.uniform(0, 0.25))
+            time.sleep(random.uniform(0, 0.15))
             process.kill()
         counts.append(
             len(gpusolve.load_results(tmp_path / "r.h5")) if (tmp_path / "r.h5").exists() else 0
         )
         assert counts[-1] >= sum("batch-" in line for line in shown)
     assert counts == sorted(counts)
-    assert any(0 < count < 1200 for count in counts)
+    assert any(0 < count < 2400 for count in counts)
     started(tmp_path).communicate()
     assert trace(gpusolve.load_results(tmp_path / "r.h5")) == unbroken
 
@@ -208,7 +209,7 @@ def test_ctrl_c_leaves_a_whole_file(tmp_path, unbroken):
     assert "--resume" in process.communicate()[1]
     assert (process.returncode, sorted(os.listdir(tmp_path))) == (130, ["batch.npz", "r.h5"])
     with h5py.File(tmp_path / "r.h5") as file:
-        assert 0 < len(file["cost"]) < 1200
+        assert 0 < len(file["cost"]) < 2400
     started(tmp_path).communicate()
     assert trace(gpusolve.load_results(tmp_path / "r.h5")) == unbroken
 

@@ -41,7 +41,7 @@ class ReferenceSession:
             job, run = turns.popleft()
             if _advance(job, run):
                 turns.append((job, run))
-            clock.on_progress(1 - len(turns) / len(jobs))
+            clock.report(1 - len(turns) / len(jobs))
         entries: Iterable[tuple[int, int, int]] = (
             (cost, index, found)
             for index, search in enumerate(searches)
@@ -55,7 +55,7 @@ class ReferenceSession:
                 return
             run = Walk(self._wave, job, members.ravel(), self._tours).run()
             while _advance(job, run) and not clock.expired():
-                pass
+                clock.report()
 
     def read(self, offsets: Ints) -> Ints:
         spans = zip(offsets, self._wave.sizes, strict=True)

@@ -5,20 +5,20 @@ SLOTS = 24  # edges tried for each stop that is put back
 SMALLEST_SKELETON = 80  # stops
 SKELETON_SHARE = 4  # one stop in this many
 
-MOST_RUINED = 24  # requests
-LONGEST_STRING = 6  # stops
+MOST_RUINED = 28  # requests
+LONGEST_STRING = 3  # stops
 
-RESTRUCTURE_PERCENT = 35
-TRIES = 128  # sampled moves in one restructure
-CUT_NEIGHBOURS = 6  # a sampled move joins stops this near
-SHORTEST_PIECE = 4  # shorter pieces are ruin's work
+RESTRUCTURE_PERCENT = 25
+TRIES = 96  # sampled moves in one restructure
+CUT_NEIGHBOURS = 10  # a sampled move joins stops this near
+SHORTEST_PIECE = 6  # shorter pieces are ruin's work
 SLACK_EDGES = 5  # what a move may cost beyond the threshold, before its repair
-MOST_BROKEN = 18  # requests
-LOOSENED = 4  # stops by each cut
+MOST_BROKEN = 16  # requests
+LOOSENED = 6  # stops by each cut
 
-SPLICES = 8
+SPLICES = 6
 SHORTEST_RUN_PERCENT = 5
 LONGEST_RUN_PERCENT = 50
 LONG_EDGE = 2  # in mean edges
-FOCUS_PERCENT = 95  # of a child's steps start where it differs from its parent
-ALIKE_PERCENT = 12  # tours are alike if fewer of their edges differ
+FOCUS_PERCENT = 92  # of a child's steps start where it differs from its parent
+ALIKE_PERCENT = 10  # tours are alike if fewer of their edges differ
