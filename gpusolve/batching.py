@@ -24,6 +24,7 @@ TOGETHER = 256  # instances that start at once unless results are being stored
 GRACE = 0.025  # seconds past a limit in which to give instances a first tour
 FINISHING_SECONDS_PER_STOP = 3e-7  # to check a tour and hand it over
 ARCS_PER_STEP = 400  # 4-opt** looks at this many in the time of a memetic step
+EXACT_STATES_PER_STEP = 30  # and the exact solver at this many
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,8 @@ class Batcher:
             restarts, patience = settings.restarts or 1, settings.patience or DEFAULT_PATIENCE
             work = restarts * (patience + 5) * 30 * n * n / ARCS_PER_STEP
             return work, tables + restarts * (4 * int(perturbation.tour_space(n)) + 256)
+        if n <= schedule.MOST_EXACT_STOPS:
+            return 2 + 3 ** (n // 2) / EXACT_STATES_PER_STEP, tables
         timed = settings.iterations is None and self._deadline < math.inf
         if timed:
             seconds = max(0, self._deadline - time.monotonic()) * self._workers

@@ -82,7 +82,7 @@ def _cases() -> Iterator[tuple[str, list[Instance], dict[str, Any], bool]]:
         init = INITS[index % len(INITS)]
         options = {"method": method, "init": init, "patience": 1, "restarts": 2}
         yield f"{method}, {init}", plane if method.startswith("ip") else mixed, options, False
-    yield "memetic", [*mixed, points(41)], {"iterations": 150}, False
+    yield "memetic", [*mixed, points(21, end=None), points(41)], {"iterations": 150}, False
 
     wide, long = [points(51) for _ in range(256)], [points(21), points(4001)]
     yield "sp3, 256 x 51 stops", wide, {"method": "sp3", "patience": 5}, True

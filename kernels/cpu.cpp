@@ -5,6 +5,7 @@
 #include <thread>
 #include <vector>
 
+#include "exact.h"
 #include "queue.h"
 #include "search.h"
 #include "team_cpu.h"
@@ -39,6 +40,9 @@ EXPORT void gpusolve_search(const Launch* launch, int teams) {
 }
 EXPORT void gpusolve_walk(const Launch* launch, int teams) {
   run_teams<Walk<Thread>>(*launch, teams);
+}
+EXPORT void gpusolve_exact(const Launch* launch, int teams) {
+  run_teams<Exact<Thread>>(*launch, teams);
 }
 EXPORT void gpusolve_transfer(const Launch* launch, int teams) {
   run_teams<Transfer<Thread>>(*launch, teams);

@@ -1,5 +1,6 @@
 // The CUDA entry points. Teams stay for a whole launch and take job after job.
 #define GPUSOLVE_CUDA
+#include "exact.h"
 #include "queue.h"
 #include "search.h"
 #include "team_cuda.h"
@@ -16,13 +17,21 @@ extern "C" __global__ void __launch_bounds__(256, 1) search(const Launch launch)
 }
 
 // Each warp is a team, with its own part of the block's shared memory.
-extern "C" __global__ void __launch_bounds__(256, 1) walk(const Launch launch) {
+template <class Worker> FN void work_by_warps(const Launch& launch) {
   const int warp = threadIdx.x / WARP, team = blockIdx.x * (blockDim.x / WARP) + warp;
   char* const shared = reinterpret_cast<char*>(shared_memory) + warp * launch.shared_bytes;
   char* const scratch = launch.scratch + team * launch.scratch_bytes;
-  work_through_queue<Walk<Warp>>(Warp{}, launch, shared, scratch);
+  work_through_queue<Worker>(Warp{}, launch, shared, scratch);
+}
+
+extern "C" __global__ void __launch_bounds__(256, 1) walk(const Launch launch) {
+  work_by_warps<Walk<Warp>>(launch);
+}
+
+extern "C" __global__ void __launch_bounds__(256, 1) exact(const Launch launch) {
+  work_by_warps<Exact<Warp>>(launch);
 }
 
 extern "C" __global__ void __launch_bounds__(256, 1) transfer(const Launch launch) {
-  work_through_queue<Transfer<Warp>>(Warp{}, launch, nullptr, nullptr);
+  work_by_warps<Transfer<Warp>>(launch);
 }

@@ -15,6 +15,7 @@ RECORDS = {
     "Launch": layout.LAUNCH,
     "SearchJob": layout.SEARCH_JOB,
     "WalkJob": layout.WALK_JOB,
+    "ExactJob": layout.EXACT_JOB,
     "TransferJob": layout.TRANSFER_JOB,
 }
 

@@ -22,8 +22,11 @@ def budget(method):
     return {"iterations": 300} if method == "memetic" else {"patience": 10, "restarts": 4}
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_every_method_takes_shared_locations_and_any_ends(method):
+@pytest.mark.parametrize("method", [*METHODS, "memetic, searching"])
+def test_every_method_takes_shared_locations_and_any_ends(monkeypatch, method):
+    if method not in METHODS:
+        monkeypatch.setattr("gpusolve.search.schedule.MOST_EXACT_STOPS", 3)
+        method = "memetic"
     instances = [Instance.from_coords(POINTS, SHARED, start, end) for start, end in ENDS]
     instances.append(
         Instance.from_coords(POINTS + np.array([51, 179.5]), SHARED, metric="haversine")
@@ -44,9 +47,9 @@ def test_every_method_takes_shared_locations_and_any_ends(method):
 
 @pytest.mark.parametrize("method", [each for each in METHODS if not each.startswith("ip")])
 def test_every_method_avoids_forbidden_arcs(method):
-    matrix = asymmetric(8).matrix.copy()
+    matrix = asymmetric(9).matrix.copy()
     matrix[matrix < 250] = np.inf
-    instance = Instance.from_matrix(matrix, in_turn(8))
+    instance = Instance.from_matrix(matrix, in_turn(9))
     solution = gpusolve.solve(instance, method=method, **budget(method))
     assert gpusolve.check(instance, solution.tour) == solution.cost
 

@@ -75,6 +75,10 @@ class CompiledSession:
         for _ in self._launches(layout.WALK, jobs, clock):
             clock.report()
 
+    def exact(self, jobs: Records, clock: Clock) -> None:
+        for _ in self._launches(layout.EXACT, jobs, clock):
+            clock.report()
+
     def read(self, offsets: Ints) -> Ints:
         self._transfer(np.arange(len(offsets)), offsets, self._tray[:-1])
         return self._device.download(self._arrays["tours"][int(self._tray[0]) :]).copy()

@@ -52,6 +52,7 @@ WALK_JOB = _record(
     ("i4", "shape phase first_heat last_heat member_count parent mate rival"),
     ("i4", "least_steps steps_per_difference focus_count done"),
 )
+EXACT_JOB = _record(("i8", "tours cost"), ("i4", "shape done"))
 TRANSFER_JOB = _record(("i8", "source target"), ("i4", "shape done"))
 
 
@@ -64,5 +65,6 @@ class Kernel:
 
 SEARCH = Kernel("search", False, lambda n: 80 * n + 1152)
 WALK = Kernel("walk", True, lambda n: 51 * n + 2304)
+EXACT = Kernel("exact", True, lambda n: 4 * 3 ** (n // 2) * (n // 2))
 TRANSFER = Kernel("transfer", True, lambda n: 0)
-KERNELS = (SEARCH, WALK, TRANSFER)
+KERNELS = (SEARCH, WALK, EXACT, TRANSFER)

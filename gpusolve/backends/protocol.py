@@ -16,6 +16,9 @@ class Session(Protocol):
     def walk(self, jobs: Records, members: Ints, clock: Clock) -> None:
         """Runs WALK_JOB records, in place, until they end or time does."""
 
+    def exact(self, jobs: Records, clock: Clock) -> None:
+        """Runs EXACT_JOB records, in place, until they end or time does."""
+
     def read(self, offsets: Ints) -> Ints:
         """The tour at an offset for each instance, end to end."""
 

@@ -16,10 +16,10 @@ class Budget:
 
     def __init__(self, n: Ints, iterations: int | None, clock: Clock, rate: float) -> None:
         self._clock, self._rate = clock, rate
-        self._most: Floats = np.where(
-            n > 3, self._limit(n, iterations), 0.0
-        )  # else one tour exists
-        self._shares = n * (n > 3) / max(1, n[n > 3].sum())
+        searched = n > schedule.MOST_EXACT_STOPS
+        default = np.inf if clock.limited else schedule.default_steps(n)
+        self._most: Floats = np.where(searched, default if iterations is None else iterations, 0.0)
+        self._shares = n * searched / max(1, n[searched].sum())
         self._measured_at = time.monotonic()
         self._recent_steps = self._recent_seconds = 0.0
         self.spent = np.zeros(len(n), dtype=np.int64)
@@ -27,11 +27,6 @@ class Budget:
         self.steps = self._most
         self.timed = clock.limited and iterations is None
         self.record(np.zeros_like(self.spent))
-
-    def _limit(self, n: Ints, iterations: int | None) -> Floats | Ints:
-        if iterations is not None:
-            return np.full(len(n), iterations)
-        return schedule.sufficient_steps(n) if self._clock.limited else schedule.default_steps(n)
 
     def share_of(self, hardware: int) -> Floats:
         """Each instance's part of the hardware. A repeatable run must not depend on that."""

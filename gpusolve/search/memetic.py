@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.arrays import Ints
-from gpusolve.backends.layout import NEVER, WalkPhase
+from gpusolve.backends.layout import EXACT_JOB, NEVER, WalkPhase
 from gpusolve.backends.protocol import Backend, Session
 from gpusolve.backends.wave import Wave, lengths
 from gpusolve.clock import Clock
@@ -65,15 +65,21 @@ def _found(
     clock: Clock,
     given: Ints | None,
 ) -> None:
-    """Gives each instance its first tours."""
+    """Gives each instance its first tours, or its optimal one if it is tiny."""
     n, everyone = wave.sizes, np.arange(len(starters))
     if given is not None:
         first = population.offsets[:, 0]
         session.write(given, np.tile(everyone, 2), np.concatenate((first, first + n)))
         population.costs[:, 0] = lengths(wave, given)
-    jobs, ranks = population.founders(starters * (n > 1))
+    tiny = n <= schedule.MOST_EXACT_STOPS
+    exact = np.zeros(np.count_nonzero(tiny), EXACT_JOB)
+    exact["shape"], exact["tours"] = everyone[tiny], population.offsets[tiny, 0]
+    exact["cost"] = population.costs[tiny, 0]
+    jobs, ranks = population.founders(starters * ~tiny)
     essential = int(np.count_nonzero(ranks == 0))
     with clock.overtime():
         session.walk(jobs[:essential], population.offsets, clock)
+        session.exact(exact, clock)
+    population.costs[tiny, 0] = exact["cost"]
     session.walk(jobs[essential:], population.offsets, clock)
     population.select(jobs, ranks)

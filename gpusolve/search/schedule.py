@@ -12,6 +12,8 @@ import numpy as np
 from gpusolve.arrays import Bools, Floats, Ints
 from gpusolve.backends.reference.cooling import FIXED_ONE
 
+MOST_EXACT_STOPS = 17  # these are solved exactly, in less time than a search would take
+
 # Shares of the budget.
 RACE_ENDS = 0.38
 BREEDING_ENDS = 0.985
@@ -37,11 +39,6 @@ QUENCH_HEAT = (-3.0, -10.0)
 def default_steps(n: Ints) -> Ints:
     """The budget when the user gives none: about a second of one core at 100 stops."""
     return np.minimum(np.minimum(2000 + n**3 // 2, 5000 * n), 20_000_000)
-
-
-def sufficient_steps(n: Ints) -> Floats:
-    """More steps than this cannot help a tiny instance, so it does not use up a time limit."""
-    return np.where(n < 20, 100 * 2.0 ** np.minimum(n, 20), np.inf)
 
 
 def _effort(n: Ints, budget: Floats) -> Floats:

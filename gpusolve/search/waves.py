@@ -78,7 +78,7 @@ def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock
         initialization = replace(settings, method="sp1", patience=0, restarts=1)
         given = _search(groups, n, initialization, backend, clock, None)[0].orders
     outcome, scales = _search(groups, n, settings, backend, clock, given)
-    if given is None and (outcome.costs == NEVER)[n > 3].any():
+    if given is None and (outcome.costs == NEVER).any():
         message = "there was no time to search some instances: they serve their requests in turn"
         warnings.warn(message, GpusolveWarning, stacklevel=2)
     pace = (time.monotonic() - began) / int(n.sum())

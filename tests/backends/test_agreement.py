@@ -59,7 +59,7 @@ def test_memetic(monkeypatch, options):
     instances = [
         plane(0),
         plane(1),
-        plane(3),
+        plane(7, grid=3),
         plane(20, grid=7),
         plane(9, end=None),
         asymmetric(12),

@@ -7,12 +7,13 @@ from gpusolve.settings import INITS, METHODS
 from tests.instances import asymmetric, plane, trace
 
 # Enough shared memory for the shortest tours alone, so that one launch takes both paths.
-MEMORIES = {"shared": 99 << 10, "mixed": 5 << 10, "global": 256}
+MEMORIES = {"shared": 99 << 10, "mixed": 7 << 10, "global": 256}
 
 
 def batch(method):
-    longest = 45 if method == "memetic" else 10  # 45 requests outgrow the skeleton
-    instances = [plane(longest), plane(0), plane(1), plane(5, end=None, grid=6)]
+    if method == "memetic":  # 45 requests outgrow the skeleton; up to 8 are solved exactly
+        return [plane(45), plane(0), plane(3), plane(9, end=None, grid=6), asymmetric(9)]
+    instances = [plane(10), plane(0), plane(1), plane(5, end=None, grid=6)]
     return instances if method.startswith("ip") else [*instances, asymmetric(4)]
 
 

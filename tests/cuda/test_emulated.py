@@ -21,7 +21,7 @@ def test_gives_the_reference_tours(machine, monkeypatch, method, threads, memory
     monkeypatch.setattr(cuda_plan, "_block_threads", lambda *_: threads)
     assert cases.run(method, "cuda") == cases.reference(method)
 
-    searches = [launch for launch in machine.launches if launch.kernel != "transfer"]
+    searches = [launch for launch in machine.launches if launch.kernel in ("search", "walk")]
     assert {launch.threads for launch in searches} == {threads}
     assert {bool(launch.argument["shared_bytes"]) for launch in searches} == {memory == "shared"}
     assert {bool(launch.argument["scratch_bytes"]) for launch in searches} == {memory == "global"}

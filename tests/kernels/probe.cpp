@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "exact.h"
 #include "search.h"
 #include "team_cpu.h"
 #include "transfer.h"
@@ -29,6 +30,7 @@ extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
 
 extern "C" i64 search_scratch(int n) { return Search<Thread>::scratch_bytes(n); }
 extern "C" i64 walk_scratch(int n) { return Walk<Thread>::scratch_bytes(n); }
+extern "C" i64 exact_scratch(int n) { return Exact<Thread>::scratch_bytes(n); }
 extern "C" u64 derived(u64 key, i64 index) { return derive(key, index); }
 
 // Puts one stop after another into the same edge, until the keys there have run out.

@@ -16,6 +16,7 @@ def test_scratch_holds_what_the_kernels_lay_out(probe):
     for n in range(1, MOST_STOPS + 1, 2):
         assert 0 <= layout.SEARCH.scratch_bytes(n) - probe.search_scratch(n) < 512
         assert 0 <= layout.WALK.scratch_bytes(n) - probe.walk_scratch(n) < 512
+    assert all(layout.EXACT.scratch_bytes(n) == probe.exact_scratch(n) for n in range(1, 19, 2))
 
 
 @pytest.mark.parametrize("keep", [False, True])

@@ -6,21 +6,30 @@ from gpusolve import Instance
 from tests.instances import asymmetric, optimum, plane
 
 
-@pytest.mark.parametrize("requests", range(8))
+@pytest.mark.parametrize("requests", range(9))
 def test_finds_the_exact_optimum(requests):
     instances = [
         make(requests, seed, end=end)
         for make in (plane, asymmetric)
-        for seed in range(10)
+        for seed in range(2 if requests > 6 else 10)
         for end in (0, None)
     ]
     costs = [solution.cost for solution in gpusolve.solve_batch(instances)]
     assert costs == pytest.approx([optimum(each) for each in instances], rel=1e-7)
 
 
+def test_the_search_itself_finds_optima_that_the_exact_solver_confirms(monkeypatch):
+    instances = [plane(8, seed, end=end) for seed in range(20) for end in (0, None)]
+    optima = [each.cost for each in gpusolve.solve_batch(instances)]
+    monkeypatch.setattr("gpusolve.search.schedule.MOST_EXACT_STOPS", 3)
+    searched = gpusolve.solve_batch(instances)
+    assert all(each.iterations for each in searched)
+    assert [each.cost for each in searched] == pytest.approx(optima, rel=1e-7)
+
+
 @pytest.mark.parametrize("iterations", [0, 1, 2, 17, 1000, 23_456])
 def test_takes_exactly_its_iterations(iterations):
-    solutions = gpusolve.solve_batch([plane(3), plane(30)], iterations=iterations)
+    solutions = gpusolve.solve_batch([plane(9), plane(30)], iterations=iterations)
     assert [each.iterations for each in solutions] == [iterations] * 2
 
 

@@ -17,7 +17,7 @@ from tests.compiling import ROOT
 from tests.conftest import COMMAND, DATA
 from tests.instances import plane, trace
 
-INSTANCES = [plane(2 + seed % 9, seed) for seed in range(30)]
+INSTANCES = [plane(4 + seed % 9, seed) for seed in range(30)]
 QUICK = {"iterations": 50, "threads": 1}
 
 

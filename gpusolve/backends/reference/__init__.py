@@ -7,7 +7,9 @@ import numpy as np
 
 from gpusolve.arrays import Ints, Records, starts
 from gpusolve.backends.layout import IMPROVEMENT
+from gpusolve.backends.reference.exact import optimal_tour
 from gpusolve.backends.reference.search import Search
+from gpusolve.backends.reference.tour import length
 from gpusolve.backends.reference.walk import Walk
 from gpusolve.backends.wave import Wave
 from gpusolve.clock import Clock
@@ -56,6 +58,14 @@ class ReferenceSession:
             run = Walk(self._wave, job, members.ravel(), self._tours).run()
             while _advance(job, run) and not clock.expired():
                 clock.report()
+
+    def exact(self, jobs: Records, clock: Clock) -> None:
+        for job in jobs:
+            if clock.expired():
+                return
+            c = self._wave.matrix(job["shape"])
+            self._tours[job["tours"] :][: len(c)] = tour = optimal_tour(c)
+            job["cost"], job["done"] = length(c, tour), True
 
     def read(self, offsets: Ints) -> Ints:
         spans = zip(offsets, self._wave.sizes, strict=True)
