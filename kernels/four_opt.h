@@ -58,7 +58,7 @@ struct FourOpt {
   }
 
 private:
-  FN int* row(int r) const { return rows + r % RING * (n + OVERHANG); }
+  FN int* row(int r) const { return rows + (r & (RING - 1)) * (n + OVERHANG); }
 
   template <class Team> FN void build_tables(const Team& team, const Costs& c, const int* v) const {
     each(team, 0, n + OVERHANG, [&](int at) {
@@ -95,7 +95,7 @@ private:
     if (c.points)
       each(team, 0, count, [&](int to) { staged[place[to]] = c.moved(stop, to); });
     else
-      each(team, 0, count, [&](int to) { staged[place[to]] = from[to]; });
+      each_unrolled(team, count, [&](int to) { staged[place[to]] = from[to]; });
   }
 
   template <class Team>
@@ -105,6 +105,10 @@ private:
     const auto all = [](int value) { return spread<LANES>(value); };
     const int *const from_i = row(i), *const from_head = row(i + 1);
     const bool symmetric = c.symmetric();
+    int longest_by_a = 0;
+    UNROLL
+    for (int u = 1; u <= W; ++u)
+      longest_by_a = greater(longest_by_a, edge[wrap(i + u, n)]);
     // B = v[i+u+1..k] holds a whole pair from this k on.
     const int b_closes = i + W + 1 < n ? precedence.closes[i + W + 1] : -1;
 
@@ -114,6 +118,12 @@ private:
       const P into_x = at(edge, first), out_of_x = at(edge, first + 1);
       const P head_x = at(from_head, first + 1);
       const P longest = greater(greater(into_x, out_of_x), all(edge[i]));
+      P nearest = head_x;
+      UNROLL
+      for (int u = 2; u <= W; ++u)
+        nearest = lesser(nearest, at(row(i + u), first + 1));
+      if (!true_lanes(nearest < greater(longest, all(longest_by_a)))) // no u passes the screen
+        continue;
       const P apart = k < i ? k - i + n : k - i;
       const P in_range = (k < n) & (apart < n - 2);
 
@@ -124,9 +134,6 @@ private:
         const int tail = wrap(i + u, n);
         const P tail_x = at(from_tail, first + 1), join = lesser(head_x, tail_x);
         P passed = (join < greater(longest, all(edge[tail]))) & in_range & (apart > u + 1);
-        if (!true_lanes(passed))
-          continue;
-
         if (symmetric) {
           // y is the end of S that is not x; B runs from b to v[k]; C from v[k+2] to v[i].
           const P x_first = head_x <= tail_x;
@@ -177,6 +184,9 @@ private:
 
     ROLLED_ON_GPU
     for (int way = 0; way < RECONNECTIONS; ++way) {
+      const int possible = precedence.readings_of_pieces(move, way);
+      if (!possible)
+        continue;
       // After C come the pieces P and Q, each entered at one end and left at the other.
       int p_in = move.x_first ? x : head, p_out = move.x_first ? tail : x, q_in = b, q_out = k;
       if (way & S_REVERSED)
@@ -189,9 +199,10 @@ private:
       }
       const i64 turned = (way & S_REVERSED ? s_turned : 0) + (way & B_REVERSED ? b_turned : 0);
       const i64 forwards = fixed + turned + arc(i, p_in) + arc(p_out, q_in) + arc(q_out, c_first);
-      const i64 backwards = symmetric ? forwards
-                                      : fixed + all_turned - turned + arc(p_in, i) +
-                                            arc(q_in, p_out) + arc(c_first, q_out);
+      i64 backwards = forwards;
+      if (!symmetric && possible & BACKWARDS)
+        backwards =
+            fixed + all_turned - turned + arc(p_in, i) + arc(q_in, p_out) + arc(c_first, q_out);
       if (lesser(forwards, backwards) > lesser(best.value, -1ll))
         continue;
       const int readings = precedence.readings(move, way);

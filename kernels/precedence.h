@@ -59,15 +59,25 @@ struct Precedence {
         });
   }
 
+  // The readings that B and C allow. A piece that holds a whole pair must keep its direction. So
+  // must one with the depot, which has a pickup after it or a delivery before it.
+  FN int readings_of_pieces(const Move& move, int way) const {
+    const int x = move.x_offset(), depot = move.offset(0);
+    const bool b_bound = (depot >= move.u && depot < x) || closes[move.position(move.u)] <= move.k;
+    const bool c_bound = depot > x || closes[move.position(x + 1)] <= move.i;
+    const int of_b = way & B_REVERSED ? BACKWARDS : FORWARDS;
+    return (b_bound ? of_b : FORWARDS | BACKWARDS) & (c_bound ? FORWARDS : FORWARDS | BACKWARDS);
+  }
+
   // The directions in which the reconnected tour is feasible when read from the depot.
   FN int readings(const Move& move, int way) const {
-    const int n = move.n, x = move.x_offset(), depot = move.offset(0);
-    const bool depot_in_c = depot > x, depot_in_s = move.in_s(depot);
+    const int x = move.x_offset();
+    const bool depot_in_s = move.in_s(move.offset(0));
     const int b_first = move.position(move.u), c_first = move.position(x + 1);
     const int later_first = greater(b_first, c_first); // of B and C, when the depot is in S
 
     // The pairs with a vertex in S are checked one by one, and not counted as running from B to C.
-    int allowed = FORWARDS | BACKWARDS, spanning = 0;
+    int allowed = readings_of_pieces(move, way), spanning = 0;
     ROLLED_ON_GPU
     for (int step = 0; step <= move.u; ++step) {
       const int at = move.position(step < move.u ? step : x), other = mate[at];
@@ -78,15 +88,6 @@ struct Precedence {
       const bool both_in_s = move.in_s(move.offset(other));
       spanning += (at < later_first) != (other < later_first) && (!both_in_s || at < other);
     }
-
-    // A piece that holds a whole pair must keep its direction. So must one with the depot, which
-    // has a pickup after it or a delivery before it.
-    const bool b_bound = (!depot_in_c && !depot_in_s) || closes[b_first] <= move.k;
-    const bool c_bound = depot_in_c || closes[c_first] <= move.i;
-    if (b_bound)
-      allowed &= way & B_REVERSED ? BACKWARDS : FORWARDS;
-    if (c_bound)
-      allowed &= FORWARDS;
 
     // With the depot in S, B and C can change order only if no pair runs between them.
     if (depot_in_s && aboard[later_first] > spanning) {

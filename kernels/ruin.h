@@ -9,12 +9,23 @@ struct Places {
   const int* focus; // the stops at which a child differs from its parent
   int focus_count;
   int n;
+  int window = 0; // unfocused steps start among `span` stops from here, counting round
+  int span = n - 1;
 
   FN const short* near(int stop) const { return neighbours + stop * NEAR; }
 
+  // On a long tour, steps dwell on one region at a time, whose costs then stay in the cache.
+  FN void move_window(u64 key, i64 step) {
+    if (n > 4 * WINDOW_STOPS) {
+      window = Random{derive(key, step / WINDOW_STEPS)}.below(n - 1);
+      span = WINDOW_STOPS;
+    }
+  }
+
   // A stop other than the depot, chosen by 32 random bits.
   FN int pick(u64 bits, bool focused) const {
-    return focused ? focus[bits * focus_count >> 32] : 1 + int(bits * (n - 1) >> 32);
+    return focused ? focus[bits * focus_count >> 32]
+                   : 1 + wrap(window + int(bits * span >> 32), n - 1);
   }
 };
 

@@ -28,6 +28,19 @@ FN void each(const Team& team, int first, int last, Visit visit) {
   team.sync();
 }
 
+// As each(), for a visit so short that the loop itself would show.
+template <class Team, class Visit> FN void each_unrolled(const Team& team, int count, Visit visit) {
+  constexpr int TOGETHER = 4;
+  int index = team.rank();
+  ROLLED_ON_GPU
+  for (; index + (TOGETHER - 1) * team.size() < count; index += TOGETHER * team.size()) {
+    UNROLL
+    for (int step = 0; step < TOGETHER; ++step)
+      visit(index + step * team.size());
+  }
+  each(team, index - team.rank(), count, visit);
+}
+
 // Runs serial code on the leader, once the others have stopped reading. All get its result.
 template <class Team, class Serial> FN i64 lead(const Team& team, Serial serial) {
   team.sync();

@@ -8,6 +8,9 @@ constexpr int SLOTS = 24; // edges tried for each stop that is put back
 constexpr int SMALLEST_SKELETON = 80; // stops
 constexpr int SKELETON_SHARE = 4;     // one stop in this many
 
+constexpr int WINDOW_STOPS = 256;
+constexpr int WINDOW_STEPS = 128;
+
 constexpr int MOST_RUINED = 28;   // requests
 constexpr int LONGEST_STRING = 3; // stops
 

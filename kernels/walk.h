@@ -169,7 +169,7 @@ private:
 
   FN void anneal(i64 deadline) {
     enum { IN_TOURS, IN_CHAIN, IN_BEST_NEXT } best_is = IN_TOURS; // copied only when it is left
-    const Places near = places();
+    Places near = places();
     const bool metric = launch.shapes[job.shape].flags & METRIC;
     const u64 stream = derive(job.key, ANNEAL);
     const i64 cooling = i64(job.first_heat - job.last_heat) * (1 << 24) / greater(job.steps, 1ll);
@@ -180,6 +180,7 @@ private:
 
     for (int taken = 1; job.cursor < job.steps; ++taken) {
       Random random = {derive(stream, job.cursor)};
+      near.move_window(~stream, job.cursor);
       const double edge = double(job.cost) * per_stop;
       const int heat = job.first_heat - int(cooling * job.cursor >> 24);
       const i64 threshold = i64(edge * temperature(heat) * exponential(random));

@@ -21,11 +21,11 @@ RECORDS = {
 
 
 def layout_assertions(offset_of):
-    """C++ expressions that hold if each struct is laid out as its NumPy record."""
+    """C++ that compiles only if each struct is laid out as its NumPy record."""
     claims = []
     for struct, record in RECORDS.items():
         claims.append(f"sizeof({struct}) == {record.itemsize}")
         for name, (kind, offset) in record.fields.items():
             claims.append(f"{offset_of % (struct, name)} == {offset}")
             claims.append(f"sizeof((({struct}*)0)->{name}) == {kind.itemsize}")
-    return claims
+    return "".join(f"static_assert({claim});\n" for claim in claims)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.arrays import Bools, Floats, Ints
+from gpusolve.arrays import Floats, Ints
 from gpusolve.instance import ANYWHERE, Instance
 from gpusolve.metrics import METRICS, ROUNDINGS
 
@@ -36,12 +36,12 @@ class Group:
         which = np.arange(len(self.instances))[rows].reshape(-1, *[1] * (origins.ndim - 1))
         metric = self.sample.metric
         costs = METRICS[metric](self.points[:, which, origins], self.points[:, which, destinations])
-        a, b = self.locations[which, origins], self.locations[which, destinations]
-        free: list[Bools] = [a == b] if metric == "geo" else []  # its formula never gives zero
-        free += [a == ANYWHERE] if self.sample.start is None else []
-        free += [b == ANYWHERE] if self.sample.end is None else []
-        for mask in free:
-            np.copyto(costs, 0, where=mask)
+        if metric == "geo":  # its formula never gives zero
+            same = self.locations[which, origins] == self.locations[which, destinations]
+            np.copyto(costs, 0, where=same)
+        for end, column in (self.sample.start, 0), (self.sample.end, self.n):
+            if end is None:
+                np.copyto(costs, 0, where=(origins == column) | (destinations == column))
         return ROUNDINGS[self.sample.rounding](costs)
 
     def legs(self, orders: Ints) -> Floats:

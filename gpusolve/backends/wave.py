@@ -123,7 +123,7 @@ def _flags(group: Group) -> int:
     )
 
 
-def _blocks(arcs: Ints, clock: Clock, least_rows: int = 4) -> Iterator[tuple[slice, slice]]:
+def _blocks(arcs: Ints, clock: Clock, least_rows: int = 8) -> Iterator[tuple[slice, slice]]:
     """Cuts a stack of matrices into (instances, rows) blocks, and watches the clock."""
     count, n, _ = arcs.shape
     together, rows = max(1, BLOCK // (n * n)), max(least_rows, BLOCK // n)

@@ -16,12 +16,14 @@ MOST_EXACT_STOPS = 17  # these are solved exactly, in less time than a search wo
 
 # Shares of the budget.
 RACE_ENDS = 0.38
+LONE_RACE_ENDS = 0.9  # when a population of one has nothing to breed with
 BREEDING_ENDS = 0.985
 RACE_ROUNDS = 8
 LEAST_JOB_STEPS = 24  # fewer would not repay starting a job
 
 POPULATION = 12.5  # at 1,000 steps for each of 250 stops
 LARGEST_POPULATION = 400
+LONG_TOUR = 1000  # stops; beyond this, a few long walks beat many short ones
 LAST_POPULATION = 3
 LEAST_CHILDREN = 4
 STARTERS_PER_MEMBER = 4.7
@@ -61,10 +63,13 @@ class Widths:
         cls, n: Ints, budget: Floats, starters: int | None, teams: Floats, width: Floats
     ) -> "Widths":
         """`teams` and `width` are each instance's share of the back end's, or 1 to ignore it."""
-        size = POPULATION * np.sqrt(_effort(n, budget)) * _fourth_root(250 / n)
+        breadth = np.minimum(1, LONG_TOUR / n)
+        size = breadth * POPULATION * np.sqrt(_effort(n, budget)) * _fourth_root(250 / n)
         population = np.clip(np.rint(size), 1, LARGEST_POPULATION).astype(np.int64)
         runners = np.ceil(teams).astype(np.int64)
-        racing = np.maximum(np.rint(population * STARTERS_PER_MEMBER).astype(np.int64), runners)
+        racing = np.maximum(
+            _whole(np.rint(population * (1 + (STARTERS_PER_MEMBER - 1) * breadth))), runners
+        )
         if starters is not None:
             racing = np.full_like(racing, starters)
             population, runners = np.minimum(population, starters), np.minimum(runners, starters)
@@ -96,21 +101,22 @@ def next_round(
     n: Ints, widths: Widths, budget: Floats, spent: Ints, progress: Floats, least: Floats
 ) -> Round:
     """What to do with `progress` of the budget gone. A racing round has at least `least` steps."""
-    racing, quenching = progress < RACE_ENDS, progress >= BREEDING_ENDS
+    race_ends = np.where(widths.population > 1, RACE_ENDS, LONE_RACE_ENDS)
+    racing, quenching = progress < race_ends, progress >= BREEDING_ENDS
     left = np.maximum(0, np.floor(budget) - spent)
     least = np.maximum(
-        least, np.minimum(widths.starters * LEAST_JOB_STEPS / 4, budget * RACE_ENDS / 2)
+        least, np.minimum(widths.starters * LEAST_JOB_STEPS / 4, budget * race_ends / 2)
     )
-    race_steps = np.minimum(left, np.ceil(np.maximum(budget * (RACE_ENDS / RACE_ROUNDS), least)))
+    race_steps = np.minimum(left, np.ceil(np.maximum(budget * (race_ends / RACE_ROUNDS), least)))
 
-    raced = np.minimum(1, progress / RACE_ENDS)
-    raced_next = np.minimum(1, raced + race_steps / np.maximum(1, budget * RACE_ENDS))
+    raced = np.minimum(1, progress / race_ends)
+    raced_next = np.minimum(1, raced + race_steps / np.maximum(1, budget * race_ends))
     runners = widths.starters / (
         1 + (widths.starters / widths.population - 1) * raced * np.sqrt(raced)
     )
     runners = np.maximum(np.rint(runners), widths.least_runners)
 
-    bred = np.clip((progress - RACE_ENDS) / (BREEDING_ENDS - RACE_ENDS), 0, 1)
+    bred = np.clip((progress - race_ends) / (BREEDING_ENDS - race_ends), 0, 1)
     shrinking = np.maximum(0, widths.population - LAST_POPULATION)
     members = np.where(
         quenching, 1, widths.population - np.rint(shrinking * _fourth_root(bred * bred * bred))

@@ -71,6 +71,10 @@ def test_memetic_with_stops_numbered_by_locality(monkeypatch):
     assert_all_agree(monkeypatch, [plane(70), asymmetric(65)], iterations=600)
 
 
+def test_memetic_in_windows_of_a_long_tour(monkeypatch):
+    assert_all_agree(monkeypatch, [plane(520)], iterations=400, restarts=1)
+
+
 def test_the_seed_matters():
     tours = {tuple(gpusolve.solve(plane(40), iterations=50, seed=seed).tour) for seed in range(5)}
     assert len(tours) == 5

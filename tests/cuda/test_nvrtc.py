@@ -40,11 +40,7 @@ def test_no_decision_is_fused_or_approximate(builds):
 
 
 def test_every_field_is_where_the_device_compiler_puts_it(builds):
-    # The PTX shows each variable's initial value, which is 1001 if its claim holds.
-    checks = layout_assertions("(u64)&((%s*)0)->%s")
-    source = "".join(
-        f"__device__ u64 field_{at} = 1000 + ({claim});\n" for at, claim in enumerate(checks)
-    )
-    ptx = compile_for(80, source)[1]
-    values = dict(re.findall(r"field_(\d+) = (\d+)", ptx))
-    assert [claim for at, claim in enumerate(checks) if values.get(str(at)) != "1001"] == []
+    offset = "__INTADDR__(&((%s*)0)->%s)"
+    assert compile_for(80, layout_assertions(offset))[0]
+    with pytest.raises(AssertionError, match="static assertion failed"):
+        compile_for(80, f"static_assert({offset % ('Launch', 'arcs')} == 0);")

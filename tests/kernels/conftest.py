@@ -18,9 +18,7 @@ WIDTHS = {
 def probe(request, tmp_path_factory):
     """probe.cpp, which builds only if the records in layout.py match the structs."""
     folder = tmp_path_factory.mktemp("probe")
-    claims = "".join(
-        f"static_assert({claim});\n" for claim in layout_assertions("__builtin_offsetof(%s, %s)")
-    )
+    claims = layout_assertions("__builtin_offsetof(%s, %s)")
     (folder / "main.cpp").write_text(
         f'#include "{Path(__file__).with_name("probe.cpp")}"\n{claims}'
     )

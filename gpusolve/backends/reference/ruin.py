@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 from gpusolve.arrays import Ints
 from gpusolve.backends.reference.chain import Chain
-from gpusolve.backends.reference.random import Random
-from gpusolve.backends.reference.tuning import LONGEST_STRING, MOST_RUINED
+from gpusolve.backends.reference.random import Random, derive
+from gpusolve.backends.reference.tuning import (
+    LONGEST_STRING,
+    MOST_RUINED,
+    WINDOW_STEPS,
+    WINDOW_STOPS,
+)
 
 
 @dataclass
@@ -14,11 +19,19 @@ class Places:
 
     near: Ints
     focus: list[int]  # the stops at which a child differs from its parent
+    window: int | None = None  # if set, unfocused steps start among WINDOW_STOPS from here
+
+    def move_window(self, key: int, step: int) -> None:
+        """On a long tour, steps dwell on one region at a time."""
+        if len(self.near) > 4 * WINDOW_STOPS:
+            self.window = Random(derive(key, step // WINDOW_STEPS)).below(len(self.near) - 1)
 
     def pick(self, bits: int, focused: bool) -> int:
         if focused:
             return self.focus[bits * len(self.focus) >> 32]
-        return 1 + (bits * (len(self.near) - 1) >> 32)
+        others = len(self.near) - 1
+        first, span = (0, others) if self.window is None else (self.window, WINDOW_STOPS)
+        return 1 + (first + (bits * span >> 32)) % others
 
 
 def cut_string(chain: Chain, stop: int, length: int, limit: int, random: Random) -> None:

@@ -5,6 +5,9 @@ SLOTS = 24  # edges tried for each stop that is put back
 SMALLEST_SKELETON = 80  # stops
 SKELETON_SHARE = 4  # one stop in this many
 
+WINDOW_STOPS = 256
+WINDOW_STEPS = 128
+
 MOST_RUINED = 28  # requests
 LONGEST_STRING = 3  # stops
 

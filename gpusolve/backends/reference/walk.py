@@ -11,7 +11,7 @@ from gpusolve.backends.reference.chain import Chain
 from gpusolve.backends.reference.construct import insert_requests
 from gpusolve.backends.reference.cooling import exponential, temperature
 from gpusolve.backends.reference.crossover import list_differences, remove_damage, rival_of, splice
-from gpusolve.backends.reference.random import Random, derive
+from gpusolve.backends.reference.random import MASK, Random, derive
 from gpusolve.backends.reference.recreate import recreate
 from gpusolve.backends.reference.restructure import restructure
 from gpusolve.backends.reference.ruin import Places, ruin
@@ -87,6 +87,7 @@ class Walk:
         cost = length(c, self.current)
         for step in range(steps):
             random = self.random(WalkPhase.ANNEAL, step)
+            places.move_window(MASK ^ derive(int(job["key"]), int(WalkPhase.ANNEAL)), step)
             edge = int(job["cost"]) * (1 / len(c))
             heat = first_heat - (cooling * step >> 24)
             threshold = int(edge * temperature(heat) * exponential(random))

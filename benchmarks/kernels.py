@@ -1,0 +1,114 @@
+"""The speed of the kernels: python -m benchmarks.kernels"""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+
+import gpusolve
+from benchmarks.common import GPUSOLVE, fastest, measured_process, run_parts, table, timed, uniform
+from gpusolve.backends.cpu import instruction_sets
+
+STOPS = 201
+
+
+def scan() -> None:
+    """4-opt** on one core: millions of (i, k, u) candidates a second, at a local optimum."""
+    rows = []
+    for name, end in ("symmetric", 0), ("asymmetric (open route)", None):
+        instance = replace(uniform(STOPS), end=end)
+        optimum = gpusolve.solve(instance, method="sp3", patience=0)
+        # From a local optimum each restart scans once, and no gain found helps it to prune.
+        options = {"method": "sp3", "patience": 0, "restarts": 1000, "threads": 1}
+        candidates = 1000 * sum(STOPS * (STOPS - u - 4) for u in range(1, 6))
+        rates = []
+        for isa in instruction_sets():
+            os.environ["GPUSOLVE_ISA"] = isa
+            _, seconds = fastest(3, gpusolve.solve, instance, initial=optimum, **options)
+            rates.append(f"{candidates / seconds / 1e6:.0f}")
+        rows.append([name, *rates])
+    del os.environ["GPUSOLVE_ISA"]
+    print(table([f"{STOPS} stops", *instruction_sets()], rows))
+
+
+def backends() -> None:
+    """The same search on one core of `cpu` and on `numpy`, at 201 stops."""
+    rows = []
+    for options in {"method": "sp3", "patience": 2}, {"method": "memetic", "iterations": 3000}:
+        slow, numpy_seconds = timed(gpusolve.solve, uniform(STOPS), backend="numpy", **options)
+        fast, seconds = fastest(
+            3, gpusolve.solve, uniform(STOPS), backend="cpu", threads=1, **options
+        )
+        assert fast.tour == slow.tour
+        rows.append(
+            [
+                options["method"],
+                f"{numpy_seconds:.2f}",
+                f"{seconds:.3f}",
+                f"{numpy_seconds / seconds:.0f}",
+            ]
+        )
+    print(table(["method", "numpy, s", "cpu, s", "times"], rows))
+
+
+def _search(options: dict[str, object], threads: int = 1) -> None:
+    gpusolve.solve(uniform(STOPS), threads=threads, **options)
+
+
+def threads() -> None:
+    """Two threads against one, at 201 stops. Two processes show what the machine allows."""
+    rows = []
+    for options in {"method": "sp3", "patience": 5, "restarts": 32}, {"iterations": 400_000}:
+        with ProcessPoolExecutor(2) as pool:
+            runs = [
+                [
+                    timed(_search, options)[1],
+                    timed(_search, options, 2)[1],
+                    timed(list, pool.map(_search, [options] * 2))[1],
+                ]
+                for _ in range(4)
+            ]
+        one, two, apart = map(min, zip(*runs, strict=True))
+        rows.append(
+            [
+                options.get("method", "memetic"),
+                f"{one:.2f}",
+                f"{two:.2f}",
+                f"{one / two:.2f}",
+                f"{2 * one / apart:.2f}",
+            ]
+        )
+    print(table(["method", "1 thread, s", "2 threads, s", "times", "2 processes, times"], rows))
+
+
+def patience() -> None:
+    """Time and memory against lambda: SP3 on one core, at 101 stops."""
+    rows = []
+    for limit in 100, 1000, 10_000:
+        code = (
+            "import gpusolve; from benchmarks.common import uniform; "
+            f"it = gpusolve.solve(uniform(101), method='sp3', patience={limit}); "
+            "print(it.iterations, it.seconds)"
+        )
+        output, _, megabytes = measured_process([GPUSOLVE[0], "-c", code])
+        rounds, seconds = map(float, output.split())
+        rows.append(
+            [f"{limit:,}", f"{rounds:,.0f}", f"{1e3 * seconds / rounds:.2f}", f"{megabytes:.0f}"]
+        )
+    print(table(["lambda", "rounds", "ms a round", "peak MB"], rows))
+
+
+def step() -> None:
+    """The cost of a memetic step on one core: 200,000 more steps of one tour, on uniform points."""
+    rows = []
+    for stops in 101, 1001, 10_001:
+        options = {"restarts": 1, "threads": 1}
+        short, long = (
+            fastest(2, gpusolve.solve, uniform(stops), iterations=steps, **options)[1]
+            for steps in (20_000, 220_000)
+        )
+        rows.append([f"{stops:,}", f"{(long - short) / 0.2:.1f}"])
+    print(table(["stops", "µs a step"], rows))
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, [scan, backends, threads, patience, step])
