@@ -11,18 +11,18 @@ constexpr int SKELETON_SHARE = 4;     // one stop in this many
 constexpr int WINDOW_STOPS = 256;
 constexpr int WINDOW_STEPS = 128;
 
-constexpr int MOST_RUINED = 28;   // requests
-constexpr int LONGEST_STRING = 3; // stops
+constexpr int MOST_RUINED = 26;   // requests
+constexpr int LONGEST_STRING = 5; // stops
 
-constexpr int RESTRUCTURE_PERCENT = 25;
-constexpr int TRIES = 96;          // sampled moves in one restructure
-constexpr int CUT_NEIGHBOURS = 10; // a sampled move joins stops this near
-constexpr int SHORTEST_PIECE = 6;  // shorter pieces are ruin's work
-constexpr int SLACK_EDGES = 5;     // what a move may cost beyond the threshold, before its repair
-constexpr int MOST_BROKEN = 16;    // requests
-constexpr int LOOSENED = 6;        // stops by each cut
+constexpr int RESTRUCTURE_PERCENT = 33;
+constexpr int TRIES = 128;        // sampled moves in one restructure
+constexpr int CUT_NEIGHBOURS = 7; // a sampled move joins stops this near
+constexpr int SHORTEST_PIECE = 4; // shorter pieces are ruin's work
+constexpr int SLACK_EDGES = 5;    // what a move may cost beyond the threshold, before its repair
+constexpr int MOST_BROKEN = 18;   // requests
+constexpr int LOOSENED = 4;       // stops by each cut
 
-constexpr int SPLICES = 6;
+constexpr int SPLICES = 7;
 constexpr int SHORTEST_RUN_PERCENT = 5;
 constexpr int LONGEST_RUN_PERCENT = 50;
 constexpr int LONG_EDGE = 2;      // in mean edges

@@ -15,26 +15,26 @@ from gpusolve.backends.reference.cooling import FIXED_ONE
 MOST_EXACT_STOPS = 17  # these are solved exactly, in less time than a search would take
 
 # Shares of the budget.
-RACE_ENDS = 0.38
+RACE_ENDS = 0.48
 LONE_RACE_ENDS = 0.9  # when a population of one has nothing to breed with
 BREEDING_ENDS = 0.985
 RACE_ROUNDS = 8
 LEAST_JOB_STEPS = 24  # fewer would not repay starting a job
 
-POPULATION = 12.5  # at 1,000 steps for each of 250 stops
+POPULATION = 12.0  # at 1,000 steps for each of 250 stops
 LARGEST_POPULATION = 400
 LONG_TOUR = 1000  # stops; beyond this, a few long walks beat many short ones
 LAST_POPULATION = 3
 LEAST_CHILDREN = 4
-STARTERS_PER_MEMBER = 4.7
+STARTERS_PER_MEMBER = 8.0
 
 # A child's steps, at 1,000 steps for each stop in all.
 CHILD_STEPS_PER_STOP = 0.27
-CHILD_STEPS_PER_DIFFERENCE = 2.1
+CHILD_STEPS_PER_DIFFERENCE = 2.3
 
 # log2 of the temperature in mean edges, at the start and the end.
-RACE_HEAT = (2.2, -1.25)
-CHILD_HEAT = (-1.6, -3.7)
+RACE_HEAT = (2.55, -1.0)
+CHILD_HEAT = (-1.3, -3.6)
 QUENCH_HEAT = (-3.0, -10.0)
 
 
@@ -64,7 +64,7 @@ class Widths:
     ) -> "Widths":
         """`teams` and `width` are each instance's share of the back end's, or 1 to ignore it."""
         breadth = np.minimum(1, LONG_TOUR / n)
-        size = breadth * POPULATION * np.sqrt(_effort(n, budget)) * _fourth_root(250 / n)
+        size = breadth * POPULATION * np.sqrt(_effort(n, budget) * 250 / np.maximum(n, 100))
         population = np.clip(np.rint(size), 1, LARGEST_POPULATION).astype(np.int64)
         runners = np.ceil(teams).astype(np.int64)
         racing = np.maximum(

@@ -8,18 +8,18 @@ SKELETON_SHARE = 4  # one stop in this many
 WINDOW_STOPS = 256
 WINDOW_STEPS = 128
 
-MOST_RUINED = 28  # requests
-LONGEST_STRING = 3  # stops
+MOST_RUINED = 26  # requests
+LONGEST_STRING = 5  # stops
 
-RESTRUCTURE_PERCENT = 25
-TRIES = 96  # sampled moves in one restructure
-CUT_NEIGHBOURS = 10  # a sampled move joins stops this near
-SHORTEST_PIECE = 6  # shorter pieces are ruin's work
+RESTRUCTURE_PERCENT = 33
+TRIES = 128  # sampled moves in one restructure
+CUT_NEIGHBOURS = 7  # a sampled move joins stops this near
+SHORTEST_PIECE = 4  # shorter pieces are ruin's work
 SLACK_EDGES = 5  # what a move may cost beyond the threshold, before its repair
-MOST_BROKEN = 16  # requests
-LOOSENED = 6  # stops by each cut
+MOST_BROKEN = 18  # requests
+LOOSENED = 4  # stops by each cut
 
-SPLICES = 6
+SPLICES = 7
 SHORTEST_RUN_PERCENT = 5
 LONGEST_RUN_PERCENT = 50
 LONG_EDGE = 2  # in mean edges
