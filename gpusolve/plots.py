@@ -41,7 +41,7 @@ def plot_tour(source: Solution | Instance, tour: Any = None, *, axes: Any = None
         *ends.reshape(-1, 2).T,
         ":" if size > 1.5 else "-",
         color="0.45",
-        alpha=min(0.8, 0.2 * size**1.5),
+        alpha=min(0.8, 0.35 * size),
         linewidth=0.35 * size,
         label="pair",
         zorder=1,

@@ -46,7 +46,7 @@ FN void cut_string(Chain& chain, const Arcs& c, int stop, int length, int limit,
 
 FN void ruin(Chain& chain, const Arcs& c, const Places& places, bool focused, Random& random) {
   const int centre = places.pick(random.bits32(), focused);
-  const int wanted = random.between(1, lesser(MOST_RUINED, chain.n / 2));
+  const int wanted = random.between(1, lesser(MOST_RUINED, 3 + chain.n / 5));
   for (int rank = -1; rank < NEAR && chain.removed_count < wanted; ++rank) {
     const int stop = rank < 0 ? centre : places.near(centre)[rank];
     if (stop != 0 && chain.present[stop])

@@ -11,7 +11,7 @@ constexpr int SKELETON_SHARE = 4;     // one stop in this many
 constexpr int WINDOW_STOPS = 256;
 constexpr int WINDOW_STEPS = 128;
 
-constexpr int MOST_RUINED = 26;   // requests
+constexpr int MOST_RUINED = 26;   // requests; fewer on a short tour
 constexpr int LONGEST_STRING = 5; // stops
 
 constexpr int RESTRUCTURE_PERCENT = 33;

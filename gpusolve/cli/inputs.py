@@ -1,9 +1,11 @@
 """The instances that a command line names, which a run may need to go through twice."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from gpusolve.formats import read_all
 from gpusolve.formats.options import ReadKeywords
+from gpusolve.formats.paths import is_tour_of_sibling
 from gpusolve.instance import Instance
 from gpusolve.solution import Failure
 from gpusolve.survey import Survey
@@ -14,7 +16,8 @@ BYTES_PER_STOP = 128
 
 class Inputs:
     def __init__(self, paths: Sequence[str], reading: ReadKeywords) -> None:
-        self._paths, self._reading = paths, reading
+        self._paths = [path for path in paths if not is_tour_of_sibling(Path(path))] or paths
+        self._reading = reading
         self._kept: list[Instance | Failure] | None = None
 
     def __iter__(self) -> Iterator[Instance | Failure]:

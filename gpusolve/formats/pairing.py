@@ -49,7 +49,7 @@ def labelled_pairs(
         twice = next(label for at, label in enumerate(labels) if index[label] != at)
         raise InputError(f"node {twice} is listed twice")
     pairs, ids, used = [], [], set()
-    for before, after, line in precedence:
+    for before, after, line in sorted(precedence, key=lambda row: index.get(row[0], -1)):
         for label in before, after:
             if label not in index:
                 raise InputError(f"node {label:.40} does not exist", line)

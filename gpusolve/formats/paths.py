@@ -53,6 +53,14 @@ def _is_companion(path: Path) -> bool:
     return path.suffix.lower() in _COMPANIONS or path.stem.lower() in _NOTES
 
 
+def is_tour_of_sibling(path: Path) -> bool:
+    """Whether this is a tour beside its instance, which a shell's glob brings along."""
+    if path.suffix.lower() not in TOUR_SUFFIXES or not os.path.isfile(path):
+        return False
+    siblings = path.parent.glob(f"{glob.escape(path.stem)}.*")
+    return any(sibling.suffix.lower() not in _COMPANIONS for sibling in siblings)
+
+
 def display_name(path: str | Path) -> str:
     return "standard input" if str(path) == STDIN else str(path)
 

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, NamedTuple
 
@@ -115,7 +116,7 @@ class Numbers:
     def real(self, cell: str, line: int, what: str) -> float:
         text = cell.strip()
         if not text.isascii() or re.fullmatch(r"[-+]?\d{1,3}([ ']\d{3})+([.,]\d+)?", text):
-            text = text.translate(_SPACES)
+            text = unicodedata.normalize("NFKC", text).translate(_SPACES)
         if "," in text and "." in text:  # the later one is the decimal mark
             grouping, decimal = ",." if text.rfind(",") < text.rfind(".") else ".,"
             if _GROUPED[grouping].fullmatch(text.partition(decimal)[0]):

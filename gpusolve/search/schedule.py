@@ -23,10 +23,12 @@ LEAST_JOB_STEPS = 24  # fewer would not repay starting a job
 
 POPULATION = 12.0  # at 1,000 steps for each of 250 stops
 LARGEST_POPULATION = 400
+SHORT_TOUR = 100  # stops; below this, steps settle quickly and more tours pay
 LONG_TOUR = 1000  # stops; beyond this, a few long walks beat many short ones
 LAST_POPULATION = 3
 LEAST_CHILDREN = 4
 STARTERS_PER_MEMBER = 8.0
+LEAST_STEPS_PER_STARTER = 60
 
 # A child's steps, at 1,000 steps for each stop in all.
 CHILD_STEPS_PER_STOP = 0.27
@@ -64,18 +66,19 @@ class Widths:
     ) -> "Widths":
         """`teams` and `width` are each instance's share of the back end's, or 1 to ignore it."""
         breadth = np.minimum(1, LONG_TOUR / n)
-        size = breadth * POPULATION * np.sqrt(_effort(n, budget) * 250 / np.maximum(n, 100))
-        population = np.clip(np.rint(size), 1, LARGEST_POPULATION).astype(np.int64)
-        runners = np.ceil(teams).astype(np.int64)
-        racing = np.maximum(
-            _whole(np.rint(population * (1 + (STARTERS_PER_MEMBER - 1) * breadth))), runners
+        size = POPULATION * np.sqrt(_effort(n, budget) * 250 / np.maximum(n, SHORT_TOUR))
+        size *= breadth * np.clip(SHORT_TOUR / n, 1, 2)
+        affordable = np.maximum(1, budget / LEAST_STEPS_PER_STARTER)
+        population = _whole(
+            np.clip(np.rint(np.minimum(size, affordable / 2)), 1, LARGEST_POPULATION)
         )
+        runners = _whole(np.ceil(teams))
+        racing = np.minimum(population * (1 + (STARTERS_PER_MEMBER - 1) * breadth), affordable)
+        racing = np.maximum(_whole(np.rint(racing)), runners)
         if starters is not None:
             racing = np.full_like(racing, starters)
             population, runners = np.minimum(population, starters), np.minimum(runners, starters)
-        children = np.maximum(
-            np.ceil(width).astype(np.int64), np.minimum(population, LEAST_CHILDREN)
-        )
+        children = np.maximum(_whole(np.ceil(width)), np.minimum(population, LEAST_CHILDREN))
         return cls(racing, population, runners, children)
 
     @property

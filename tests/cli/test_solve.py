@@ -60,6 +60,10 @@ def test_the_whole_data_folder_solves_quietly(cli):
     assert result.stderr == ""
 
 
+def test_a_shell_glob_may_bring_the_sol_files_along(cli):
+    assert len(lines(cli("solve", *sorted(DATA.glob("town.*")), "--json"))) == 1
+
+
 def test_standard_input_even_when_read_twice(cli):
     result = cli("solve", "-", "--json", "--time-limit", 0.5, input=(DATA / "town.pdt").read_text())
     assert [(line["name"], line["cost"]) for line in lines(result)] == [("stdin", 4750)]

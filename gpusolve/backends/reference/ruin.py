@@ -48,7 +48,7 @@ def cut_string(chain: Chain, stop: int, length: int, limit: int, random: Random)
 
 def ruin(chain: Chain, places: Places, focused: bool, random: Random) -> None:
     centre = places.pick(random.bits32(), focused)
-    wanted = random.between(1, min(MOST_RUINED, len(chain.settled) // 2))
+    wanted = random.between(1, min(MOST_RUINED, 3 + len(chain.settled) // 5))
     for stop in [centre, *places.near[centre].tolist()]:
         if len(chain.removed) < wanted and stop != 0 and stop not in chain.out:
             cut_string(chain, stop, random.between(1, LONGEST_STRING), wanted, random)

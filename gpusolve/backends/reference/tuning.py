@@ -8,7 +8,7 @@ SKELETON_SHARE = 4  # one stop in this many
 WINDOW_STOPS = 256
 WINDOW_STEPS = 128
 
-MOST_RUINED = 26  # requests
+MOST_RUINED = 26  # requests; fewer on a short tour
 LONGEST_STRING = 5  # stops
 
 RESTRUCTURE_PERCENT = 33
