@@ -1,4 +1,4 @@
-"""Registers, shared memory and occupancy, from NVRTC and the planner: python -m benchmarks.gpu_resources"""
+"""Registers, shared memory and occupancy: python -m benchmarks.gpu_resources"""
 
 import numpy as np
 

@@ -36,9 +36,8 @@ def grubhub(folder: Path) -> None:
     with (folder / "grubhub-best.csv").open() as file:
         best = {row["name"]: int(row["cost"]) for row in csv.DictReader(file)}
     solutions, seconds = timed(gpusolve.solve_batch, gpusolve.read_all(folder / "grubhub"))
-    print(
-        f"{sum(each.cost <= best[each.name] for each in solutions)} of {len(best)} at the best known, in {seconds:.1f} s"
-    )
+    reached = sum(each.cost <= best[each.name] for each in solutions)
+    print(f"{reached} of {len(best)} at the best known, in {seconds:.1f} s")
 
 
 def uniform(_: Path) -> None:
@@ -64,9 +63,8 @@ def sp3(folder: Path) -> None:
     solutions, seconds = timed(
         gpusolve.solve_batch, instances, method="sp3", patience=50, restarts=8
     )
-    print(
-        f"mean gap {fmean(each.cost / each.instance.best_known - 1 for each in solutions):.3%}, in {seconds:.1f} s"
-    )
+    gap = fmean(each.cost / each.instance.best_known - 1 for each in solutions)
+    print(f"mean gap {gap:.3%}, in {seconds:.1f} s")
 
 
 if __name__ == "__main__":

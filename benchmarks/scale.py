@@ -80,7 +80,8 @@ def reading() -> None:
                 peak = tracemalloc.get_traced_memory()[1]
                 tracemalloc.stop()
                 rows[-1].append(
-                    f"{path.stat().st_size / 1e3:,.0f} kB: {1e3 * seconds:.1f} ms, {peak / 1e6:.1f} MB"
+                    f"{path.stat().st_size / 1e3:,.0f} kB: "
+                    f"{1e3 * seconds:.1f} ms, {peak / 1e6:.1f} MB"
                 )
     print(table(["format", "usual", "ten times"], rows))
 

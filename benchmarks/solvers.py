@@ -1,4 +1,4 @@
-"""gpusolve and its peers behind one signature: (instance, seconds, seed) gives a tour. One core each."""
+"""gpusolve and its peers, on one core each: (instance, seconds, seed) gives a tour."""
 
 from collections.abc import Callable
 from datetime import timedelta

@@ -4,7 +4,7 @@ import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -32,10 +32,12 @@ def waves(
     settings: Settings,
     deadline: float,
     total_stops: int,
+    on_ready: Callable[[], None],
 ) -> Iterator[list[Result]]:
     """As Pipeline.waves. `cluster` is a client or an address; there are at least `count` items."""
     with _connected(cluster) as client:
         capacity = _result(client, client.submit(_capacity, _Job(settings, count), pure=False))
+        on_ready()
         slots = max(1, sum(client.nthreads().values()))
         batcher = Batcher(settings, capacity, deadline, total_stops, durable=True, workers=slots)
         running: deque[tuple[Batch, Any]] = deque()

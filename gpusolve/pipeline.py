@@ -30,6 +30,7 @@ class Pipeline:
     began: float = field(default_factory=time.monotonic)
     durable: bool = False  # keep waves short, since each is stored when it ends
     on_progress: Callable[[float], None] = lambda instances: None  # within the current wave
+    on_ready: Callable[[], None] = lambda: None  # once the back end or cluster is known to work
     interrupted: bool = False  # whether Ctrl-C cut the latest wave short
 
     def waves(
@@ -47,11 +48,12 @@ class Pipeline:
         count, items = _look_ahead(iter(items))
         if self.cluster is not None:
             yield from distribution.waves(
-                self.cluster, items, count, self.settings, deadline, total_stops or 0
+                self.cluster, items, count, self.settings, deadline, total_stops or 0, self.on_ready
             )
             return
 
         backend = backends.choose(self.settings, count)
+        self.on_ready()
         batcher = Batcher(
             self.settings, Capacity.of(backend), deadline, total_stops or 0, durable=self.durable
         )

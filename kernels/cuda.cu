@@ -7,7 +7,7 @@
 #include "transfer.h"
 #include "walk.h"
 
-extern __shared__ i64 shared_memory[];
+extern __shared__ __align__(16) i64 shared_memory[];
 
 // A block is a team. Its shared memory holds WARP cells, then the scratch of a job.
 extern "C" __global__ void __launch_bounds__(256, 1) search(const Launch launch) {

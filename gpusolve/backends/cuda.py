@@ -1,7 +1,7 @@
 """The `cuda` back end: the kernels compiled by NVRTC and launched through CuPy.
 
-It uses CuPy only for memory, copies and launches. None of CuPy's own kernels is compiled, so it
-needs no CUDA headers.
+It uses CuPy only for memory, copies and launches. None of CuPy's own kernels is compiled, so
+all that runs on the device also runs under the tests' emulator.
 """
 
 import importlib
@@ -95,7 +95,13 @@ class Cuda:
     def _function(self, kernel: Kernel) -> Any:
         if not self._kernels:
             module = self._cupy.RawModule(code=sources.cuda_source(), options=OPTIONS)
-            functions = {each.name: module.get_function(each.name) for each in KERNELS}
+            try:
+                functions = {each.name: module.get_function(each.name) for each in KERNELS}
+            except RuntimeError as error:
+                if type(error) is not RuntimeError:  # one of CUDA's own
+                    raise
+                # CuPy insists on finding the CUDA headers, though these kernels include none.
+                raise BackendError(f"CuPy cannot compile ({error}): {_INSTALL}") from None
             for function in functions.values():
                 function.max_dynamic_shared_size_bytes = self._limits.block_shared_bytes
             self._kernels = functions

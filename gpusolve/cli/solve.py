@@ -117,7 +117,9 @@ def solve(
         with ExitStack() as stack:
             stack.callback(progress.stop)
             if out:
-                writer = stack.enter_context(Writer(out, resume=resume, overwrite=overwrite))
+                writer = stack.enter_context(
+                    Writer(out, settings, resume=resume, overwrite=overwrite)
+                )
             for wave in _waves(pipeline, inputs, writer, initial, progress):
                 with progress.after_wave(len(wave)):
                     printer.wave(wave)

@@ -24,6 +24,7 @@ from gpusolve.formats.text import FALLBACK_ENCODING, Line, Text, whole, without_
 from gpusolve.formats.tsplib_document import SECTION
 from gpusolve.instance import Instance
 
+MOST_HEAD_LINES = 100_000
 COLLAPSED_SHARE = 0.2  # of locations; a few close points are normal in rounded benchmarks
 
 
@@ -72,9 +73,8 @@ def _head(lines: Iterator[Line]) -> tuple[list[Line], list[Line]]:
     for line in lines:
         if line.text.strip() and not json_text.is_comment(line):
             content.append(line)
-        if content or not line.text.strip() or "pick" in line.text.lower():
-            head.append(line)
-        if len(content) == 4:
+        head.append(line)
+        if len(content) == 4 or len(head) > MOST_HEAD_LINES:
             break
     return head, content
 

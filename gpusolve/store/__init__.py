@@ -24,7 +24,7 @@ def solve_to_file(
 ) -> Results:
     """Solves any iterable into an HDF5 file, a wave at a time; with `resume`, what it lacks."""
     pipeline = Pipeline(Settings.of(options), client)
-    with Writer(path, resume=resume, overwrite=overwrite) as writer:
+    with Writer(path, pipeline.settings, resume=resume, overwrite=overwrite) as writer:
         if pipeline.settings.time_limit is not None:
             instances = list(instances)
         survey = Survey.of(instances) if isinstance(instances, Sequence) else None

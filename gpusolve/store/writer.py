@@ -36,10 +36,13 @@ _SAFE = ". What was stored is safe: make room, then give --resume"
 class Writer:
     """Entering takes the file and checks that it can be written. Leaving completes it."""
 
-    def __init__(self, path: str | os.PathLike[str], *, resume: bool, overwrite: bool) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], settings: Settings, *, resume: bool, overwrite: bool
+    ) -> None:
         if resume and overwrite:
             raise SettingsError("resume and overwrite do not go together")
         self.path = Path(os.path.realpath(path))
+        self._settings = settings
         self._resume, self._overwrite = resume, overwrite
         self._run_id: str | None = None
         self._saved = 0  # of `stored`, those in the HDF5 file
@@ -61,6 +64,8 @@ class Writer:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         try:
+            if isinstance(error, KeyboardInterrupt) and not self.path.exists():
+                self._create(None)
             changed = self.stored > self._saved or self._complete != self._was_complete
             if self._run_id and not isinstance(error, StoreError):
                 if changed:
@@ -80,15 +85,15 @@ class Writer:
         remaining, settings = iter(items), pipeline.settings
         stops = None if survey is None else survey.stops
         if self._resume and self.path.exists():
-            done = self._pass_over_stored(remaining, settings, survey)
+            done = self._pass_over_stored(remaining, survey)
             if stops and settings.time_limit is not None:  # the others get what they would have had
                 settings = replace(settings, time_limit=settings.time_limit * (1 - done / stops))
             stops = None if stops is None else stops - done
-        else:
-            self._create(settings, survey)
+        else:  # a run that cannot start must not replace a file, nor leave one in the way
+            pipeline = replace(pipeline, on_ready=lambda: self._create(survey))
         return self._solve(replace(pipeline, settings=settings, durable=True), remaining, stops)
 
-    def _create(self, settings: Settings, survey: Survey | None) -> None:
+    def _create(self, survey: Survey | None) -> None:
         run_id = uuid.uuid4().hex
         versions = {
             "gpusolve": gpusolve.__version__,
@@ -98,8 +103,8 @@ class Writer:
         attributes = {
             "run_id": run_id,
             "complete": False,
-            "seed": np.uint64(settings.seed),
-            "settings": json.dumps(asdict(settings)),
+            "seed": np.uint64(self._settings.seed),
+            "settings": json.dumps(asdict(self._settings)),
             "versions": json.dumps(versions),
             "input_count": survey.instances if survey else -1,
             "input_digest": survey.digest if survey else "",
@@ -108,12 +113,10 @@ class Writer:
         self._journal.file.truncate(0)
         self._run_id = run_id
 
-    def _pass_over_stored(
-        self, items: Iterator[Instance | Failure], settings: Settings, survey: Survey | None
-    ) -> int:
+    def _pass_over_stored(self, items: Iterator[Instance | Failure], survey: Survey | None) -> int:
         """Checks that this is the stored run, and returns the number of stops it has done."""
         results, stops, stored = Results(self.path), 0, 0
-        self._check_settings(results.settings, settings)
+        self._check_settings(results.settings)
         for columns in results.chunks():
             self.failed += sum(map(bool, columns["error"]))
             marks = columns["fingerprint"].view("V8").tolist()
@@ -139,8 +142,8 @@ class Writer:
         self._was_complete = self._complete = results.complete
         return stops
 
-    def _check_settings(self, stored: dict[str, Any], settings: Settings) -> None:
-        for key, value in asdict(settings).items():
+    def _check_settings(self, stored: dict[str, Any]) -> None:
+        for key, value in asdict(self._settings).items():
             before = stored.get(key, getattr(Settings, key))
             if key not in _HARDWARE and before != value:
                 raise StoreError(
@@ -154,7 +157,6 @@ class Writer:
     def _solve(
         self, pipeline: Pipeline, items: Iterator[Instance | Failure], stops: int | None
     ) -> Iterator[list[Result]]:
-        assert self._run_id
         marks: deque[bytes] = deque()
 
         def marked() -> Iterator[Any]:
@@ -165,6 +167,7 @@ class Writer:
         for wave in pipeline.waves(marked(), stops):
             # A search that Ctrl-C cut short is shown but not stored: a resume does it in full.
             if not pipeline.interrupted:
+                assert self._run_id
                 columns = to_columns(
                     [Record.of(each) for each in wave], [marks.popleft() for _ in wave]
                 )

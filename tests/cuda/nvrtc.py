@@ -8,17 +8,17 @@ ARCHITECTURES = (75, 80, 86, 89, 90, 100, 120)
 CUPY_ADDS = ("-ftz=true", "--device-as-default-execution-space")
 
 
-def compile_for(architecture, extra_source="", extra_options=()):
+def compile_for(architecture, extra_source=""):
     """The cubin, the PTX, and each kernel's resources."""
+    from cupy._core.core import assemble_cupy_compiler_options
     from cupy.cuda import nvrtc
 
     program = nvrtc.createProgram(sources.cuda_source() + extra_source, "kernels.cu", (), ())
     options = (
-        *cuda.OPTIONS,
+        *assemble_cupy_compiler_options(cuda.OPTIONS),
         *CUPY_ADDS,
         f"-arch=sm_{architecture}",
         "--ptxas-options=-v",
-        *extra_options,
     )
     try:
         nvrtc.compileProgram(program, options)

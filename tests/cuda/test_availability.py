@@ -46,6 +46,14 @@ def test_no_nvrtc(machine):
     assert "NVRTC, which compiles the kernels, was not found: pip install" in refusal()
 
 
+def test_no_cuda_headers(machine, monkeypatch):
+    monkeypatch.setattr(
+        stand_in.RawModule, "get_function", failing(RuntimeError("Failed to find CUDA headers"))
+    )
+    with pytest.raises(BackendError, match=r"CUDA headers.*pip install"):
+        gpusolve.solve(plane(2), backend="cuda")
+
+
 def test_a_failed_launch_is_our_error(machine, monkeypatch):
     monkeypatch.setattr(
         stand_in.RawKernel, "__call__", lambda *_, **__: failing(stand_in.CUDARuntimeError(702))()

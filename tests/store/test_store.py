@@ -12,6 +12,7 @@ import pytest
 import gpusolve
 from gpusolve import batching
 from gpusolve.errors import StoreError
+from gpusolve.settings import Settings
 from gpusolve.store.writer import Writer
 from tests.compiling import ROOT
 from tests.conftest import COMMAND, DATA
@@ -123,8 +124,22 @@ def test_overwrite_starts_anew(out):
     assert len(gpusolve.solve_to_file(INSTANCES[:2], out, overwrite=True, **QUICK)) == 2
 
 
+def test_a_run_that_cannot_start_replaces_nothing(out, monkeypatch):
+    gpusolve.solve_to_file(INSTANCES, out, **QUICK)
+    monkeypatch.setenv("GPUSOLVE_ISA", "none")
+    with pytest.raises(gpusolve.GpusolveError, match="GPUSOLVE_ISA"):
+        gpusolve.solve_to_file(INSTANCES[:2], out, overwrite=True, backend="cpu")
+    assert len(gpusolve.load_results(out)) == len(INSTANCES)
+
+
+def test_ctrl_c_while_reading_still_leaves_a_file(out):
+    with pytest.raises(KeyboardInterrupt):
+        gpusolve.solve_to_file(cut_short([], 0), out)
+    assert len(gpusolve.load_results(out)) == 0
+
+
 def test_a_second_writer_is_refused(out, cli):
-    with Writer(out, resume=False, overwrite=False):
+    with Writer(out, Settings(), resume=False, overwrite=False):
         for flag in "--resume", "--overwrite":
             assert (
                 "another run"

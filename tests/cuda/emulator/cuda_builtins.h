@@ -12,6 +12,7 @@
 
 // Turns `extern __shared__ i64 shared_memory[];` into a function that gives the block's own.
 #define __shared__
+#define __align__(bytes)
 #define shared_memory (*block_shared_memory())
 
 // The tests leave a barrier out to show that they would notice.
