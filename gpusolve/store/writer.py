@@ -25,11 +25,7 @@ from gpusolve.store.columns import to_columns
 from gpusolve.store.reader import Results
 from gpusolve.survey import Survey, fingerprint
 
-_HARDWARE = (
-    "backend",
-    "threads",
-    "device",
-)  # no tour depends on these, so a resume may change them
+_HARDWARE = ("backend", "threads", "device")  # no tour depends on these
 _SAFE = ". What was stored is safe: make room, then give --resume"
 
 
