@@ -12,9 +12,9 @@ i64 (*block_shared_memory()) [] { return static_cast<i64(*)[]>(emulator::shared(
     return emulator::launch(body, argument, blocks, threads, shared_bytes);                        \
   }
 
-EMULATE(search) EMULATE(walk) EMULATE(exact)
+EMULATE(search)
+EMULATE(walk)
+EMULATE(exact)
 EMULATE(transfer)
 
-    extern "C" unsigned parameter_bytes() {
-  return sizeof(Launch);
-}
+extern "C" unsigned parameter_bytes() { return sizeof(Launch); }
