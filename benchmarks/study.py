@@ -8,7 +8,7 @@ from typing import Any
 from benchmarks.common import GPUSOLVE, measured_process, run_parts, table
 from gpusolve.settings import INITS, SCHEMES
 
-SMALLER = ("--max-stops", 110)
+SMALLER = ("--max-stops", 99)
 
 
 def _reproduce(folder: Path, *flags: object) -> tuple[list[dict[str, Any]], float]:
