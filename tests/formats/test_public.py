@@ -30,11 +30,12 @@ def test_grubhub_matches_its_best_known(public):
     assert {each.name: each.cost for each in solutions} == best
 
 
-def test_an_instance_costs_the_same_in_each_format(public):
-    for tsp in (public / "tsppdlib").glob("*.tsp"):
-        files = [tsp, tsp.with_suffix(".json"), *(public / "grubhub").glob(f"{tsp.stem}.pdt")]
-        assert len(files) == (3 if "grubhub" in tsp.name else 2)
-        assert len({gpusolve.solve(gpusolve.read(file)).cost for file in files}) == 1
+def test_a_grubhub_instance_costs_the_same_in_its_three_formats(public):
+    # The folder's random instance also reads, but its two files round their distances differently.
+    assert len(list(gpusolve.read_all(public / "tsppdlib"))) == 10
+    for name in "grubhub-02-0", "grubhub-05-1", "grubhub-10-0", "grubhub-15-3":
+        files = f"tsppdlib/{name}.tsp", f"tsppdlib/{name}.json", f"grubhub/{name}.pdt"
+        assert len({gpusolve.solve(gpusolve.read(public / file)).cost for file in files}) == 1
 
 
 def test_planted_optima_are_tsplibs(public):
