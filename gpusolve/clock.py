@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 
 
@@ -17,6 +17,9 @@ class Clock:
     interrupted: bool = False
     _began: float = field(default_factory=time.monotonic)
     _share: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._span = max(1e-9, self.deadline - self._began)
 
     @classmethod
     def lasting(cls, seconds: float, last_call_seconds: float) -> "Clock":
@@ -32,18 +35,23 @@ class Clock:
 
     def report(self, share: float = 0.0) -> None:
         """Tells `on_progress` how much is done: `share` of the work, or more of the time."""
-        elapsed = (time.monotonic() - self._began) / max(1e-9, self.deadline - self._began)
+        elapsed = (time.monotonic() - self._began) / self._span
         self._share = min(1.0, max(self._share, share, elapsed))
         self.on_progress(self._share)
 
     def expired(self) -> bool:
         return self.remaining() == 0
 
-    @contextmanager
-    def overtime(self, seconds: float = math.inf) -> Iterator[None]:
+    def overtime(self, seconds: float = math.inf) -> AbstractContextManager[None]:
         """Leaves at least `seconds`, up to the last call, in which to get a first tour."""
-        deadline = self.deadline
-        self.deadline = max(deadline, min(self.last_call, time.monotonic() + seconds))
+        return self._until(max(self.deadline, min(self.last_call, time.monotonic() + seconds)))
+
+    def at_most(self, seconds: float) -> AbstractContextManager[None]:
+        return self._until(min(self.deadline, time.monotonic() + seconds))
+
+    @contextmanager
+    def _until(self, moment: float) -> Iterator[None]:
+        deadline, self.deadline = self.deadline, moment
         try:
             yield
         finally:

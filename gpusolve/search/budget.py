@@ -9,13 +9,16 @@ from gpusolve.clock import Clock
 from gpusolve.search import schedule
 
 SHORTEST_ROUND = 1e-3  # seconds; the host's part of a round is a fraction of this
+FIRST_ROUND_SHARE = 0.2  # of the time, or FIRST_ROUND_SECONDS if that is more
+FIRST_ROUND_SECONDS = 0.25
 
 
 class Budget:
     """A fixed number of steps, or as many as fit the clock at the rate measured so far."""
 
     def __init__(self, n: Ints, iterations: int | None, clock: Clock, rate: float) -> None:
-        self._clock, self._rate = clock, rate
+        # A step on a long tour is slower, since its costs do not fit the cache.
+        self._clock, self._rate = clock, rate / max(1.0, float(n.mean()) / schedule.LONG_TOUR)
         searched = n > schedule.MOST_EXACT_STOPS
         default = np.inf if clock.limited else schedule.default_steps(n)
         self._most: Floats = np.where(searched, default if iterations is None else iterations, 0.0)
@@ -35,6 +38,13 @@ class Budget:
     @property
     def least_round(self) -> Floats:
         return self._shares * self._rate * SHORTEST_ROUND * self.timed
+
+    @property
+    def longest_round(self) -> float:
+        """Seconds. Until a round has measured it, the rate is a guess that may be far too high."""
+        if self._recent_steps:
+            return np.inf
+        return max(FIRST_ROUND_SECONDS, FIRST_ROUND_SHARE * self._clock.remaining())
 
     def record(self, steps: Ints) -> None:
         """Counts a round's steps, and fits the budgets to the time that is left."""

@@ -48,7 +48,8 @@ def run(
         jobs, ranks = population.jobs_for(plan)
         if not len(jobs):
             break
-        session.walk(jobs, population.offsets, clock)
+        with clock.at_most(budget.longest_round if budget.timed else np.inf):
+            session.walk(jobs, population.offsets, clock)
         population.select(jobs, ranks)
         taken = jobs["cursor"] * (jobs["phase"] == WalkPhase.ANNEAL)
         steps = np.bincount(jobs["shape"], taken, len(n)).astype(np.int64)

@@ -3,6 +3,8 @@ import pytest
 
 import gpusolve
 from gpusolve import Instance
+from gpusolve.search import memetic, schedule
+from gpusolve.search.budget import Budget
 from tests.instances import asymmetric, optimum, plane
 
 
@@ -31,6 +33,16 @@ def test_the_search_itself_finds_optima_that_the_exact_solver_confirms(monkeypat
 def test_takes_exactly_its_iterations(iterations):
     solutions = gpusolve.solve_batch([plane(9), plane(30)], iterations=iterations)
     assert [each.iterations for each in solutions] == [iterations] * 2
+
+
+def test_a_wild_guess_at_the_rate_does_not_spend_a_time_limit_in_one_hot_round(monkeypatch):
+    rounds, next_round = [], schedule.next_round
+    monkeypatch.setattr(
+        schedule, "next_round", lambda *plan: rounds.append(plan) or next_round(*plan)
+    )
+    monkeypatch.setattr(memetic, "Budget", lambda *given: Budget(*given[:-1], rate=1e12))
+    gpusolve.solve(plane(30), time_limit=1.5, restarts=2)
+    assert len(rounds) > 2
 
 
 def test_history_falls_to_the_cost():
