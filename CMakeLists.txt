@@ -3,8 +3,8 @@
 cmake_minimum_required(VERSION 3.18)
 project(gpusolve LANGUAGES NONE)
 
-file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/*.cu kernels/*.cpp)
-install(FILES ${kernel_files} DESTINATION gpusolve/kernels)
+file(GLOB_RECURSE kernel_files CONFIGURE_DEPENDS kernels/*.h kernels/*.cu kernels/*.cpp)
+install(DIRECTORY kernels DESTINATION gpusolve)
 
 include(CheckLanguage)
 check_language(CXX)
@@ -27,6 +27,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${kernel_files})
 function(add_kernels name)
   add_library(${name} MODULE kernels/cpu.cpp)
   set_target_properties(${name} PROPERTIES PREFIX "kernels-" CXX_VISIBILITY_PRESET hidden)
+  target_include_directories(${name} PRIVATE kernels)
   target_compile_features(${name} PRIVATE cxx_std_17)
   target_compile_definitions(${name} PRIVATE GPUSOLVE_DIGEST="${digest}")
   target_link_libraries(${name} PRIVATE Threads::Threads)

@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.common import table
 from gpusolve.backends.cuda_plan import WARP, Limits, plan_launch
 from gpusolve.backends.layout import EXACT, KERNELS, SEARCH, WALK
-from tests.cuda.nvrtc import ARCHITECTURES, compile_for
+from tests.backends.cuda.nvrtc import ARCHITECTURES, compile_for
 
 # A multiprocessor of each compute capability, as the CUDA programming guide gives it.
 DEVICES = {

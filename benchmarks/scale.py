@@ -10,8 +10,8 @@ from pathlib import Path
 
 import gpusolve
 from benchmarks.common import GPUSOLVE, fastest, measured_process, run_parts, table, timed, uniform
-from gpusolve import pipeline
 from gpusolve.__main__ import main
+from gpusolve.engine import run as pipeline
 
 
 def limits() -> None:

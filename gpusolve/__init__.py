@@ -12,11 +12,11 @@ if TYPE_CHECKING:
         UnsolvedError,
     )
     from gpusolve.formats import read, read_all
-    from gpusolve.instance import Instance
-    from gpusolve.solution import Failure, Solution
+    from gpusolve.problem.checking import check
+    from gpusolve.problem.instance import Instance
+    from gpusolve.problem.solution import Failure, Solution
     from gpusolve.solving import solve, solve_batch, solve_stream
     from gpusolve.store import load_results, solve_to_file
-    from gpusolve.tours import check
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,7 +39,15 @@ __all__ = [
 ]
 
 # Modules load on first use, so that `gpusolve --version` waits for none of them.
-_MODULES = ("errors", "instance", "solution", "tours", "solving", "formats", "store")
+_MODULES = (
+    "errors",
+    "problem.instance",
+    "problem.solution",
+    "problem.checking",
+    "solving",
+    "formats",
+    "store",
+)
 
 
 def __getattr__(name: str) -> Any:

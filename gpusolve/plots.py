@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Floats
 from gpusolve.errors import GpusolveError, InputError
-from gpusolve.instance import Instance
-from gpusolve.metrics import SPHERICAL, flattened
-from gpusolve.record import Record
-from gpusolve.solution import Result, Solution, closed_route
-from gpusolve.tours import check
+from gpusolve.problem.arrays import Floats
+from gpusolve.problem.checking import check
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.metrics import SPHERICAL, flattened
+from gpusolve.problem.result import Result
+from gpusolve.problem.solution import Answer, Solution, closed_route
 
 PICKUP_COLOUR, DELIVERY_COLOUR = "#0072b2", "#d55e00"
 MOST_LABELLED_REQUESTS = 20
@@ -89,21 +89,21 @@ def plot_tour(source: Solution | Instance, tour: Any = None, *, axes: Any = None
     return axes.figure
 
 
-def plot_convergence(results: Solution | Iterable[Result | Record], *, axes: Any = None) -> Any:
+def plot_convergence(results: Solution | Iterable[Answer | Result], *, axes: Any = None) -> Any:
     """The best cost against the iterations, as in the thesis's Figure 5, for up to ten results."""
-    records = list(
+    solved = list(
         islice(_solved([results] if isinstance(results, Solution) else results), MOST_CURVES)
     )
-    if not records:
+    if not solved:
         raise InputError("there is no solved instance to draw")
-    relative = len({record.name for record in records}) > 1  # different instances share no scale
+    relative = len({result.name for result in solved}) > 1  # different instances share no scale
     axes, lines = _axes(axes, (8, 5)), []
-    for record in records:
-        iterations, costs = record.history.T
+    for result in solved:
+        iterations, costs = result.history.T
         if relative:
-            costs = 100 * (costs / (record.cost or 1) - 1)
+            costs = 100 * (costs / (result.cost or 1) - 1)
         # The line goes on to the last iteration, to show how long nothing was found.
-        last = max(iterations[-1], record.iterations)
+        last = max(iterations[-1], result.iterations)
         lines += axes.step(
             [*iterations, last],
             [*costs, costs[-1]],
@@ -112,13 +112,13 @@ def plot_convergence(results: Solution | Iterable[Result | Record], *, axes: Any
             markersize=3,
             markevery=slice(0, -1),
         )
-    if len(records) == 1 and records[0].best_known:
-        lines.append(axes.axhline(records[0].best_known, color="0.4", linestyle="--"))
-    labels = [f"{_short(record.name)}, {record.method}" for record in records] + ["best known"]
+    if len(solved) == 1 and solved[0].best_known:
+        lines.append(axes.axhline(solved[0].best_known, color="0.4", linestyle="--"))
+    labels = [f"{_short(result.name)}, {result.method}" for result in solved] + ["best known"]
     legend = axes.legend(lines, [" "] * len(lines), frameon=False)
     for text, label in zip(legend.get_texts(), labels, strict=False):
         text.set(text=label, parse_math=False)
-    memetic = {record.method == "memetic" for record in records}
+    memetic = {result.method == "memetic" for result in solved}
     unit = (
         "steps or rounds"
         if len(memetic) > 1
@@ -131,14 +131,14 @@ def plot_convergence(results: Solution | Iterable[Result | Record], *, axes: Any
     return axes.figure
 
 
-def plot_batch(results: Iterable[Result | Record], *, axes: Any = None) -> Any:
+def plot_batch(results: Iterable[Answer | Result], *, axes: Any = None) -> Any:
     """The gaps of a batch, or its costs unless all have a best known: bars, or a histogram."""
     names: list[str] = []
     costs, gaps = [], []
-    for record in _solved(results):
-        names += [_short(record.name)] if len(names) <= MOST_BARS else []
-        costs.append(record.cost)
-        gaps.append(np.nan if record.gap is None else 100 * record.gap)
+    for result in _solved(results):
+        names += [_short(result.name)] if len(names) <= MOST_BARS else []
+        costs.append(result.cost)
+        gaps.append(np.nan if result.gap is None else 100 * result.gap)
     if not costs:
         raise InputError("there is no solved instance to draw")
     values, label = (costs, "cost") if np.isnan(gaps).any() else (gaps, "gap to the best known, %")
@@ -207,8 +207,8 @@ def _draw_ends(axes: Any, instance: Instance, points: Floats) -> None:
             )
 
 
-def _solved(results: Iterable[Result | Record]) -> Iterable[Record]:
-    return (record for record in map(Record.of, results) if record.error is None)
+def _solved(results: Iterable[Answer | Result]) -> Iterable[Result]:
+    return (result for result in map(Result.of, results) if result.error is None)
 
 
 def _short(text: str, most: int = 40) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, Unpack, cast
 
+from gpusolve.engine.run import Pipeline, as_tasks
 from gpusolve.errors import InputError, Interrupted, UnsolvedError
-from gpusolve.instance import Instance
-from gpusolve.pipeline import Pipeline, as_tasks
+from gpusolve.problem.checking import stop_order
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Answer, Failure, Solution
 from gpusolve.search.waves import Task
 from gpusolve.settings import Options, Settings
-from gpusolve.solution import Failure, Result, Solution
-from gpusolve.tours import stop_order
 
 
 def solve(
@@ -35,7 +35,7 @@ def solve_batch(
     """
     pipeline = Pipeline(Settings.of(options), client)
     tasks = as_tasks(instances)
-    results: list[Result] = []
+    results: list[Answer] = []
     try:
         for wave in pipeline.waves(tasks if initial is None else _warm(list(tasks), initial)):
             results += wave
@@ -49,7 +49,7 @@ def solve_batch(
 
 def solve_stream(
     instances: Iterable[Instance | Failure], *, client: Any = None, **options: Unpack[Options]
-) -> Iterator[Result]:
+) -> Iterator[Answer]:
     """A Solution or a Failure for each instance, in order, holding only one wave in memory.
 
     With a `time_limit` the instances are all read first, to share it among them.

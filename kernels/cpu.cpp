@@ -5,12 +5,12 @@
 #include <thread>
 #include <vector>
 
-#include "exact.h"
-#include "queue.h"
-#include "search.h"
-#include "team_cpu.h"
-#include "transfer.h"
-#include "walk.h"
+#include "memetic/exact.h"
+#include "memetic/walk.h"
+#include "platform/queue.h"
+#include "platform/team_cpu.h"
+#include "platform/transfer.h"
+#include "thesis/restart.h"
 
 #if defined(_WIN32)
 #define EXPORT extern "C" __declspec(dllexport)

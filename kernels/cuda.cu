@@ -1,11 +1,11 @@
 // The CUDA entry points. Teams stay for a whole launch and take job after job.
 #define GPUSOLVE_CUDA
-#include "exact.h"
-#include "queue.h"
-#include "search.h"
-#include "team_cuda.h"
-#include "transfer.h"
-#include "walk.h"
+#include "memetic/exact.h"
+#include "memetic/walk.h"
+#include "platform/queue.h"
+#include "platform/team_cuda.h"
+#include "platform/transfer.h"
+#include "thesis/restart.h"
 
 extern __shared__ __align__(16) i64 shared_memory[];
 

@@ -7,8 +7,8 @@ import pytest
 
 import gpusolve
 from gpusolve import Instance
-from gpusolve.batching import Batch, Batcher, Capacity
-from gpusolve.clock import Clock
+from gpusolve.backends.clock import Clock
+from gpusolve.engine.cutting import Batch, Batcher, Capacity
 from gpusolve.search.budget import Budget
 from gpusolve.settings import METHODS, Settings
 from tests.instances import asymmetric, in_turn, optimum, plane, trace
@@ -97,7 +97,7 @@ def test_a_time_limit_ends_an_endless_search(backend, options):
 
 
 def test_with_no_time_at_all_there_is_still_a_feasible_tour(monkeypatch):
-    monkeypatch.setattr("gpusolve.batching.GRACE", 0)
+    monkeypatch.setattr("gpusolve.engine.cutting.GRACE", 0)
     with pytest.warns(gpusolve.GpusolveWarning, match="no time"):
         assert gpusolve.solve(plane(50), time_limit=0).tour == list(range(101))
 

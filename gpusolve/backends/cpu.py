@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Ints, Records
 from gpusolve.backends import sources
-from gpusolve.backends.compiled import CompiledSession, Plan
+from gpusolve.backends.driver import CompiledSession, Plan
 from gpusolve.backends.layout import Kernel
 from gpusolve.backends.wave import Wave
 from gpusolve.errors import BackendError
+from gpusolve.problem.arrays import Ints, Records
 
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")  # by the library's gpusolve_level
 PAGE = 4096  # teams' scratch lies a page apart, beyond the reach of each other's prefetchers

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Ints, Records
 from gpusolve.backends import sources
-from gpusolve.backends.compiled import CompiledSession, Plan
 from gpusolve.backends.cuda_plan import Limits, plan_launch
+from gpusolve.backends.driver import CompiledSession, Plan
 from gpusolve.backends.layout import KERNELS, WALK, Kernel
 from gpusolve.backends.wave import Wave
 from gpusolve.errors import BackendError
+from gpusolve.problem.arrays import Ints, Records
 
 # A fused multiply-add rounds differently, and the back ends must agree to the bit.
 OPTIONS = ("--std=c++17", "--fmad=false")

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.arrays import Ints
-from gpusolve.backends.compiled import Plan
+from gpusolve.backends.driver import Plan
 from gpusolve.backends.layout import Kernel
+from gpusolve.problem.arrays import Ints
 
 WARP = 32
 MOST_THREADS = 256  # the kernels' __launch_bounds__

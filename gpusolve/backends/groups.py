@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints
-from gpusolve.instance import ANYWHERE, Instance
-from gpusolve.metrics import METRICS, ROUNDINGS
+from gpusolve.problem.arrays import Floats, Ints
+from gpusolve.problem.instance import ANYWHERE, Instance
+from gpusolve.problem.metrics import METRICS, ROUNDINGS
 
 
 @dataclass

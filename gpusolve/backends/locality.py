@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints
 from gpusolve.backends.groups import Group
-from gpusolve.instance import Instance
+from gpusolve.problem.arrays import Floats, Ints
+from gpusolve.problem.instance import Instance
 
 FEWEST_STOPS = 128  # a smaller matrix stays in the cache as it is
 BITS = 8  # for each axis

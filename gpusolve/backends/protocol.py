@@ -2,9 +2,9 @@
 
 from typing import Protocol
 
-from gpusolve.arrays import Ints, Records
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.wave import Wave
-from gpusolve.clock import Clock
+from gpusolve.problem.arrays import Ints, Records
 
 
 class Session(Protocol):

@@ -5,7 +5,7 @@ Every scale is a power of two, so whole-number costs below 2^25 stay exact.
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints
+from gpusolve.problem.arrays import Floats, Ints
 
 ORDINARY_BITS = 26  # ordinary costs stay below 2^26
 FORBIDDEN = 1 << 27

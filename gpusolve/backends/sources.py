@@ -13,7 +13,8 @@ KERNEL_FOLDER = (
 
 def digest() -> str:
     """The digest that CMakeLists.txt builds into the CPU libraries."""
-    files = sorted(path for path in KERNEL_FOLDER.iterdir() if path.suffix in (".h", ".cu", ".cpp"))
+    files = [path for path in KERNEL_FOLDER.rglob("*") if path.suffix in (".h", ".cu", ".cpp")]
+    files.sort(key=Path.as_posix)
     digests = "".join(hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
     return hashlib.sha256(digests.encode()).hexdigest()
 

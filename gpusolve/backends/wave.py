@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gpusolve.arrays import Floats, Ints, Records, starts
 from gpusolve.backends import locality
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.groups import Group
 from gpusolve.backends.layout import NEAR, NEVER, SHAPE, Flag
 from gpusolve.backends.scaling import scale_for, scaled_matrix
-from gpusolve.clock import Clock
-from gpusolve.metrics import flattened
+from gpusolve.problem.arrays import Floats, Ints, Records, starts
+from gpusolve.problem.metrics import flattened
 
 BLOCK = 1 << 14  # matrix entries worked on at once: they stay in the cache
 POINT_BITS = 21  # of the grid on which IP1 and IP2 move points

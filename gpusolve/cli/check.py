@@ -4,12 +4,12 @@ from typing import Annotated
 
 from typer import Argument
 
-from gpusolve import tours
 from gpusolve.cli import options as shared
 from gpusolve.errors import InputError
 from gpusolve.formats import read
 from gpusolve.formats.tour_files import read_tour
-from gpusolve.solution import plain_number
+from gpusolve.problem import checking
+from gpusolve.problem.solution import plain_number
 
 
 def check(
@@ -34,6 +34,6 @@ def check(
     )
     locations = read_tour(tour)
     try:
-        print(f"feasible, cost {plain_number(tours.check(problem, locations))}")
+        print(f"feasible, cost {plain_number(checking.check(problem, locations))}")
     except InputError as error:
         raise error.at(source=tour) from None

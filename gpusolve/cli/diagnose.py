@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from gpusolve import diagnosis
 from gpusolve.cli import options as shared
 from gpusolve.cli.output import print_table
+from gpusolve.study import diagnosis
 
 
 def info(device: shared.Device = None) -> None:

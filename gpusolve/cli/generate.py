@@ -8,14 +8,14 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from gpusolve import generation
 from gpusolve.cli import options as shared
 from gpusolve.errors import SettingsError
-from gpusolve.files import refuse_existing, replacing
 from gpusolve.formats.batches import halves_paired
 from gpusolve.formats.tour_files import sol_text
 from gpusolve.formats.writing import BATCH_SUFFIXES, write_batch, write_json_lines
-from gpusolve.instance import MOST_STOPS, Instance
+from gpusolve.problem.instance import MOST_STOPS, Instance
+from gpusolve.store.files import refuse_existing, replacing
+from gpusolve.study import generation
 
 app = Typer(
     no_args_is_help=True,

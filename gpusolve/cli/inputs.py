@@ -6,9 +6,9 @@ from pathlib import Path
 from gpusolve.formats import read_all
 from gpusolve.formats.options import ReadKeywords
 from gpusolve.formats.paths import is_tour_of_sibling
-from gpusolve.instance import Instance
-from gpusolve.solution import Failure
-from gpusolve.survey import Survey
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Failure
+from gpusolve.store.manifest import Manifest
 
 KEPT_BYTES = 64 << 20  # an input that is smaller, or one instance, is parsed only once
 BYTES_PER_STOP = 128
@@ -29,8 +29,8 @@ class Inputs:
             for item in read_all(path, keep_going=True, **self._reading)
         )
 
-    def survey(self) -> Survey:
-        return Survey.of(self._keeping())
+    def manifest(self) -> Manifest:
+        return Manifest.of(self._keeping())
 
     def _keeping(self) -> Iterator[Instance | Failure]:
         kept: list[Instance | Failure] | None = []

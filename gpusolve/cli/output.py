@@ -8,12 +8,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
-from gpusolve.record import Record
-from gpusolve.solution import Solution, Stop, closed_route, plain_number
+from gpusolve.problem.result import Result
+from gpusolve.problem.solution import Solution, Stop, closed_route, plain_number
 
 LONGEST_SHOWN_TOUR = 25  # stops, in a table of several instances
 STOP_COLUMNS = ("stop", "action", "request", "location", "leg", "total")
-RECORD_COLUMNS = (
+RESULT_COLUMNS = (
     "name",
     "cost",
     "best_known",
@@ -67,13 +67,13 @@ def print_csv(rows: Iterable[Sequence[object]]) -> None:
     csv.writer(sys.stdout).writerows([inert(cell) for cell in row] for row in rows)
 
 
-def print_json(records: Iterable[Record]) -> None:
-    sys.stdout.writelines(json.dumps(record.to_json()) + "\n" for record in records)
+def print_json(results: Iterable[Result]) -> None:
+    sys.stdout.writelines(json.dumps(result.to_json()) + "\n" for result in results)
 
 
-def record_row(record: Record) -> list[object]:
-    line = record.to_json() | {"tour": " ".join(map(str, record.tour))}
-    return [line.get(column) for column in RECORD_COLUMNS]
+def result_row(result: Result) -> list[object]:
+    line = result.to_json() | {"tour": " ".join(map(str, result.tour))}
+    return [line.get(column) for column in RESULT_COLUMNS]
 
 
 def stop_rows(solution: Solution) -> Iterator[tuple[int, str, str, str, float, float]]:
@@ -94,32 +94,32 @@ def print_stops(solution: Solution) -> None:
     print()
 
 
-class RecordTable:
+class ResultTable:
     """A table that is printed a wave at a time, and so takes its widths from the first."""
 
     def __init__(self) -> None:
         self._name_width = 0
 
-    def print(self, records: Sequence[Record]) -> None:
-        alone = not self._name_width and len(records) == 1
+    def print(self, results: Sequence[Result]) -> None:
+        alone = not self._name_width and len(results) == 1
         if not self._name_width:
-            self._name_width = min(40, max(4, *(len(record.name) for record in records)) + 1)
+            self._name_width = min(40, max(4, *(len(result.name) for result in results)) + 1)
             self._row("name", "cost", "gap", "seconds", "tour")
-        for record in records:
-            if record.error is not None:
-                self._row(record.name, "failed", "", "", "")
+        for result in results:
+            if result.error is not None:
+                self._row(result.name, "failed", "", "", "")
                 continue
             shown = (
-                record.tour
-                if alone or len(record.tour) <= LONGEST_SHOWN_TOUR
-                else [*record.tour[:8], "..."]
+                result.tour
+                if alone or len(result.tour) <= LONGEST_SHOWN_TOUR
+                else [*result.tour[:8], "..."]
             )
-            gap = "-" if record.gap is None else f"{record.gap:.2%}"
+            gap = "-" if result.gap is None else f"{result.gap:.2%}"
             self._row(
-                record.name,
-                number(record.cost),
+                result.name,
+                number(result.cost),
                 gap,
-                f"{record.seconds:.3f}",
+                f"{result.seconds:.3f}",
                 " ".join(map(str, shown)),
             )
 
@@ -137,15 +137,15 @@ class Summary:
         self.least, self.most = math.inf, -math.inf
         self.runs: Counter[tuple[str, str]] = Counter()
 
-    def add(self, record: Record) -> None:
-        if record.error is not None:
+    def add(self, result: Result) -> None:
+        if result.error is not None:
             self.failed += 1
             return
         self.solved += 1
-        self.cost, self.seconds = self.cost + record.cost, self.seconds + record.seconds
-        self.least, self.most = min(self.least, record.cost), max(self.most, record.cost)
-        self.runs[record.method, record.backend] += 1
-        if (gap := record.gap) is not None:
+        self.cost, self.seconds = self.cost + result.cost, self.seconds + result.seconds
+        self.least, self.most = min(self.least, result.cost), max(self.most, result.cost)
+        self.runs[result.method, result.backend] += 1
+        if (gap := result.gap) is not None:
             self.with_gap, self.gap, self.at_best = (
                 self.with_gap + 1,
                 self.gap + gap,

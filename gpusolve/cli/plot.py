@@ -10,10 +10,10 @@ from gpusolve import plots
 from gpusolve.cli import options as shared
 from gpusolve.cli.output import printable
 from gpusolve.errors import SettingsError
-from gpusolve.files import replacing
 from gpusolve.formats import read
 from gpusolve.formats.tour_files import read_tour
 from gpusolve.solving import solve
+from gpusolve.store.files import replacing
 from gpusolve.store.reader import Results
 
 app = Typer(
@@ -72,8 +72,8 @@ def convergence(
 
     Example: gpusolve plot convergence results.h5 --name town --out convergence.png
     """
-    records = (record for record in Results(results) if not names or record.name in names)
-    _save(lambda: plots.plot_convergence(records), out, overwrite)
+    chosen = (result for result in Results(results) if not names or result.name in names)
+    _save(lambda: plots.plot_convergence(chosen), out, overwrite)
 
 
 @app.command()

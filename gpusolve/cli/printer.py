@@ -6,8 +6,8 @@ from typing import Literal
 from gpusolve.cli import output
 from gpusolve.cli.tour_folder import TourFolder
 from gpusolve.errors import StoreError
-from gpusolve.record import Record
-from gpusolve.solution import Result, Solution
+from gpusolve.problem.result import Result
+from gpusolve.problem.solution import Answer, Solution
 
 Form = Literal["table", "json", "stops", "csv", "quiet"]
 
@@ -15,16 +15,16 @@ Form = Literal["table", "json", "stops", "csv", "quiet"]
 class Printer:
     def __init__(self, form: Form, tours: TourFolder | None) -> None:
         self._form, self._tours = form, tours
-        self._table, self._summary = output.RecordTable(), output.Summary()
+        self._table, self._summary = output.ResultTable(), output.Summary()
         self.troubled = False  # whether any instance failed, or its tour could not be saved
 
-    def wave(self, results: list[Result]) -> None:
-        records = [Record.of(result) for result in results]
-        solutions = [result for result in results if isinstance(result, Solution)]
+    def wave(self, answers: list[Answer]) -> None:
+        results = [Result.of(answer) for answer in answers]
+        solutions = [answer for answer in answers if isinstance(answer, Solution)]
         if self._form == "json":
-            output.print_json(records)
+            output.print_json(results)
         elif self._form == "table":
-            self._table.print(records)
+            self._table.print(results)
         elif self._form == "csv":
             first = not self._summary.solved + self._summary.failed
             output.print_csv([("instance", *output.STOP_COLUMNS)] * first)
@@ -36,13 +36,13 @@ class Printer:
                 output.print_stops(solution)
         sys.stdout.flush()
 
-        for record in records:
-            self._summary.add(record)
-            if record.error is not None:
+        for result in results:
+            self._summary.add(result)
+            if result.error is not None:
                 self._complain(
-                    record.error
-                    if record.name in record.error
-                    else f"{record.name}: {record.error}"
+                    result.error
+                    if result.name in result.error
+                    else f"{result.name}: {result.error}"
                 )
         for solution in solutions:
             try:

@@ -29,8 +29,8 @@ def report(
     if json:
         output.print_json(results)
     elif csv:
-        output.print_csv([output.RECORD_COLUMNS])
-        output.print_csv(map(output.record_row, results))
+        output.print_csv([output.RESULT_COLUMNS])
+        output.print_csv(map(output.result_row, results))
     else:
         _summarise(results)
     if not results.complete:
@@ -40,10 +40,10 @@ def report(
 def _summarise(results: Results) -> None:
     summary = output.Summary()
     errors: list[tuple[str, str]] = []
-    for record in results:
-        summary.add(record)
-        if record.error is not None and len(errors) < SHOWN_ERRORS:
-            errors.append(("failed", f"{record.name}: {record.error}"))
+    for result in results:
+        summary.add(result)
+        if result.error is not None and len(errors) < SHOWN_ERRORS:
+            errors.append(("failed", f"{result.name}: {result.error}"))
     expected = results.attributes["input_count"]
     chosen = (
         f"{key} {value}"

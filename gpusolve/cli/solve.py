@@ -15,14 +15,14 @@ from gpusolve.cli.output import say
 from gpusolve.cli.printer import Form, Printer
 from gpusolve.cli.progress import Progress
 from gpusolve.cli.tour_folder import TourFolder
+from gpusolve.engine.run import Pipeline, as_tasks
 from gpusolve.errors import InputError, SettingsError
 from gpusolve.formats.tour_files import read_tour
-from gpusolve.pipeline import Pipeline, as_tasks
+from gpusolve.problem.checking import stop_order
+from gpusolve.problem.solution import Answer, Failure
 from gpusolve.search.waves import Task
 from gpusolve.settings import Options, Settings
-from gpusolve.solution import Failure, Result
 from gpusolve.store.writer import Writer
-from gpusolve.tours import stop_order
 
 LEAST_SEARCH_SECONDS = 0.05  # for a limit that starting Python has already used up
 EXIT_SECONDS = 0.02
@@ -138,17 +138,17 @@ def _waves(
     writer: Writer | None,
     initial: Path | None,
     progress: Progress,
-) -> Iterator[list[Result]]:
+) -> Iterator[list[Answer]]:
     needs_totals = writer or progress.visible or pipeline.settings.time_limit is not None
-    survey = inputs.survey() if needs_totals else None
+    manifest = inputs.manifest() if needs_totals else None
     if writer:
-        waves = writer.run(pipeline, inputs, survey)
+        waves = writer.run(pipeline, inputs, manifest)
         if writer.stored:
             say(f"resuming after {writer.stored:,} stored results")
     else:
         tasks = as_tasks(inputs) if initial is None else _from_tour(inputs, initial)
-        waves = pipeline.waves(tasks, survey.stops if survey else None)
-    progress.start(survey.instances if survey else None, writer.stored if writer else 0)
+        waves = pipeline.waves(tasks, manifest.stops if manifest else None)
+    progress.start(manifest.instances if manifest else None, writer.stored if writer else 0)
     return waves
 
 

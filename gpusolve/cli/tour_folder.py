@@ -4,9 +4,9 @@ import re
 import tempfile
 from pathlib import Path
 
-from gpusolve.files import refuse_existing, reporting
 from gpusolve.formats.tour_files import sol_text, tour_text
-from gpusolve.solution import Solution
+from gpusolve.problem.solution import Solution
+from gpusolve.store.files import refuse_existing, reporting
 
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # on Windows
 

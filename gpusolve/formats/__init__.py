@@ -12,8 +12,8 @@ from gpusolve.formats.batches import NotAnInstance
 from gpusolve.formats.detect import Refusal, instances_in
 from gpusolve.formats.options import ReadKeywords, ReadOptions
 from gpusolve.formats.tour_files import best_known_beside
-from gpusolve.instance import Instance
-from gpusolve.solution import Failure
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Failure
 
 PathLike = str | os.PathLike[str]
 

@@ -10,10 +10,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
-from gpusolve.instance import LARGEST_COORDINATE, Instance, check_size
+from gpusolve.problem.arrays import Floats, Ints
+from gpusolve.problem.instance import LARGEST_COORDINATE, Instance, check_size
 
 ZIP_MAGIC = b"PK"
 HDF5_MAGIC = b"\x89HDF"

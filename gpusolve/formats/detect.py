@@ -22,7 +22,7 @@ from gpusolve.formats import (
 from gpusolve.formats.options import ReadOptions
 from gpusolve.formats.text import FALLBACK_ENCODING, Line, Text, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION
-from gpusolve.instance import Instance
+from gpusolve.problem.instance import Instance
 
 MOST_HEAD_LINES = 100_000
 COLLAPSED_SHARE = 0.2  # of locations; a few close points are normal in rounded benchmarks

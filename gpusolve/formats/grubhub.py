@@ -7,7 +7,7 @@ import numpy as np
 
 from gpusolve.errors import InputError
 from gpusolve.formats.text import Line, Numbers, fields, without_comments
-from gpusolve.instance import Instance, as_costs, check_size
+from gpusolve.problem.instance import Instance, as_costs, check_size
 
 DIMENSION = re.compile(r'[\s"]*DIMENSION[\s:;,="]*([^\s;,"]*)', re.IGNORECASE)
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import table
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
 from gpusolve.formats.json_text import Value
 from gpusolve.formats.pairing import labelled_pairs
-from gpusolve.instance import Instance, as_costs, as_ends, as_pairs
+from gpusolve.problem.arrays import table
+from gpusolve.problem.instance import Instance, as_costs, as_ends, as_pairs
 
 _KEYS = {
     "name",

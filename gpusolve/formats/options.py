@@ -7,8 +7,8 @@ from typing import TypedDict
 import numpy as np
 
 from gpusolve.errors import InputError, SettingsError
-from gpusolve.instance import Instance
-from gpusolve.metrics import ROUNDINGS
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.metrics import ROUNDINGS
 
 Point = tuple[float, float]
 

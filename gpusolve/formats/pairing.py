@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Ints
 from gpusolve.errors import InputError
+from gpusolve.problem.arrays import Ints
 
 
 class Node(NamedTuple):

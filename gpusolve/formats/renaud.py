@@ -14,7 +14,7 @@ from gpusolve.errors import InputError
 from gpusolve.formats import constraints
 from gpusolve.formats.pairing import Node, pairs_of
 from gpusolve.formats.text import Line, Numbers, fields, without_comments
-from gpusolve.instance import Instance, check_size
+from gpusolve.problem.instance import Instance, check_size
 
 LI_LIM_COLUMNS = 9  # a look-alike that has time windows
 

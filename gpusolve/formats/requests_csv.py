@@ -11,7 +11,7 @@ from gpusolve.errors import InputError
 from gpusolve.formats import constraints
 from gpusolve.formats.options import ReadOptions
 from gpusolve.formats.text import Line, Numbers
-from gpusolve.instance import Instance, check_coords, check_size
+from gpusolve.problem.instance import Instance, check_coords, check_size
 
 _AXES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon")}
 _SYNONYMS = {

@@ -9,8 +9,8 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Floats
 from gpusolve.errors import InputError
+from gpusolve.problem.arrays import Floats
 
 MOST_CHARACTERS = 1 << 30  # of one instance
 SNIFFED_BYTES = 1 << 16

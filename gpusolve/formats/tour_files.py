@@ -9,8 +9,8 @@ from gpusolve.formats import json_text
 from gpusolve.formats.paths import opened
 from gpusolve.formats.text import Line, Numbers, Text, fields, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION, Document
-from gpusolve.instance import Instance
-from gpusolve.solution import Solution, closed_route, plain_number
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Solution, closed_route, plain_number
 
 
 def read_tour(path: str | Path) -> list[int]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from gpusolve.arrays import Ints
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
 from gpusolve.formats.pairing import Node, labelled_pairs, pairs_of
 from gpusolve.formats.text import Line
 from gpusolve.formats.tsplib_document import Document
-from gpusolve.instance import Instance
+from gpusolve.problem.arrays import Ints
+from gpusolve.problem.instance import Instance
 
 NO_DEADLINE = 1e9  # a latest time of this or more, or of 0, means none
 _TYPES = ("TSP", "ATSP", "PDTSP", "TSPPD", "PDP", "PDPTW")

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Floats
 from gpusolve.errors import InputError
 from gpusolve.formats.text import Line, Numbers, fields, without_comments
-from gpusolve.instance import as_costs, check_size
+from gpusolve.problem.arrays import Floats
+from gpusolve.problem.instance import as_costs, check_size
 
 SECTION = re.compile(r'[\s"]*([A-Z_]+_SECTION)\b[\s:;,"]*(.*)', re.IGNORECASE)
 _KEYWORD = re.compile(r'[\s"]*([A-Z][A-Z_]*)\b[\s:;,="]*(.*)', re.IGNORECASE)

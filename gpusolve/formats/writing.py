@@ -8,9 +8,9 @@ from typing import IO
 
 import numpy as np
 
-from gpusolve.arrays import Floats
 from gpusolve.formats.json_instance import to_json
-from gpusolve.instance import Instance
+from gpusolve.problem.arrays import Floats
+from gpusolve.problem.instance import Instance
 
 BATCH_SUFFIXES = (".npz", ".h5", ".hdf5")
 

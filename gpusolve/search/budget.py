@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints
-from gpusolve.clock import Clock
+from gpusolve.backends.clock import Clock
+from gpusolve.problem.arrays import Floats, Ints
 from gpusolve.search import schedule
 
 SHORTEST_ROUND = 1e-3  # seconds; the host's part of a round is a fraction of this

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpusolve.arrays import Ints
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.layout import EXACT_JOB, NEVER, WalkPhase
 from gpusolve.backends.protocol import Backend, Session
 from gpusolve.backends.wave import Wave, lengths
-from gpusolve.clock import Clock
+from gpusolve.problem.arrays import Ints
 from gpusolve.search import schedule
 from gpusolve.search.budget import Budget
 from gpusolve.search.outcome import Outcome

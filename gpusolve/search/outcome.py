@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gpusolve.arrays import Ints
+from gpusolve.problem.arrays import Ints
 
 
 @dataclass

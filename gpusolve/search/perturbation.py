@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gpusolve.arrays import Ints, Records, starts
 from gpusolve.backends import layout
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.protocol import Backend
-from gpusolve.backends.reference.random import derive
+from gpusolve.backends.reference.platform.random import derive
 from gpusolve.backends.wave import Wave
-from gpusolve.clock import Clock
+from gpusolve.problem.arrays import Ints, Records, starts
 from gpusolve.search.outcome import Outcome
 from gpusolve.settings import DEFAULT_PATIENCE, INITS, SCHEMES, Settings
 

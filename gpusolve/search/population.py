@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpusolve.arrays import Bools, Ints, Records, starts
 from gpusolve.backends.layout import NEVER, WALK_JOB, WalkPhase
-from gpusolve.backends.reference.random import derive
+from gpusolve.backends.reference.platform.random import derive
+from gpusolve.problem.arrays import Bools, Ints, Records, starts
 from gpusolve.search.schedule import Round
 
 TOUR_SPACE = 3  # times n, for each tour: its best, its current one, and a child's focus

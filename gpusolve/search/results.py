@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Bools, Floats, Ints, starts
 from gpusolve.backends.groups import Group
 from gpusolve.backends.layout import NEVER
 from gpusolve.backends.wave import Wave, lengths
 from gpusolve.errors import BackendError
-from gpusolve.instance import Instance
+from gpusolve.problem.arrays import Bools, Floats, Ints, starts
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Answer, Failure, Solution
 from gpusolve.search.outcome import Outcome
-from gpusolve.solution import Failure, Result, Solution
 
 
 class Run(NamedTuple):
@@ -53,7 +53,7 @@ def _require(holds: Bools) -> None:
 
 def results_of(
     groups: Sequence[Group], n: Ints, outcome: Outcome, scales: Floats, given: Ints | None, run: Run
-) -> list[Result]:
+) -> list[Answer]:
     """A result for each instance. Its tour is the warm start in `given` if that is cheaper."""
     first, costs = starts(n), np.empty(len(n))
     tours: dict[int, tuple[Instance, Ints, Ints]] = {}
@@ -67,7 +67,7 @@ def results_of(
         rows = zip(group.instances, orders, _locations(group, orders), strict=True)
         tours.update(zip(group.indices.tolist(), rows, strict=True))
 
-    results: list[Result] = []
+    results: list[Answer] = []
     columns = costs.tolist(), (n * run.seconds_per_stop).tolist(), outcome.iterations.tolist()
     rows_by_index = zip(*columns, _histories(outcome, scales, costs), strict=True)
     for index, (cost, seconds, iterations, history) in enumerate(rows_by_index):

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusolve.arrays import Bools, Floats, Ints
-from gpusolve.backends.reference.cooling import FIXED_ONE
+from gpusolve.backends.reference.memetic.cooling import FIXED_ONE
+from gpusolve.problem.arrays import Bools, Floats, Ints
 
 MOST_EXACT_STOPS = 17  # these are solved exactly, in less time than a search would take
 

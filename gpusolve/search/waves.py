@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusolve.arrays import Floats, Ints, starts
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.groups import Group, grouped
 from gpusolve.backends.layout import NEVER
 from gpusolve.backends.protocol import Backend
 from gpusolve.backends.wave import OutOfTime, pack
-from gpusolve.clock import Clock
 from gpusolve.errors import GpusolveWarning
-from gpusolve.instance import Instance
+from gpusolve.problem.arrays import Floats, Ints, starts
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Answer, Failure
 from gpusolve.search import memetic, perturbation
 from gpusolve.search.outcome import Outcome
 from gpusolve.search.results import Run, results_of, verified
 from gpusolve.settings import Settings
-from gpusolve.solution import Failure, Result
 
 
 class Task(NamedTuple):
@@ -30,7 +30,7 @@ class Task(NamedTuple):
 
 def solve_wave(
     items: Sequence[Task | Failure], settings: Settings, backend: Backend, clock: Clock
-) -> list[Result]:
+) -> list[Answer]:
     """A result for each item, in order."""
     items = [_refusal(item, settings) or item for item in items]
     tasks = [item for item in items if isinstance(item, Task)]
@@ -51,7 +51,7 @@ def _moves_points(settings: Settings) -> bool:
 
 def _solve_or_split(
     tasks: list[Task], settings: Settings, backend: Backend, clock: Clock
-) -> list[Result]:
+) -> list[Answer]:
     """When memory runs out, solves each half of the wave in turn."""
     try:
         return _solve(tasks, settings, backend, clock)
@@ -68,7 +68,7 @@ def _solve_or_split(
     return first + _solve_or_split(tasks[middle:], settings, backend, clock)
 
 
-def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock) -> list[Result]:
+def _solve(tasks: list[Task], settings: Settings, backend: Backend, clock: Clock) -> list[Answer]:
     began = time.monotonic()
     groups = grouped([task.instance for task in tasks])
     n = np.array([task.instance.stop_count for task in tasks])

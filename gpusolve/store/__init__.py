@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
-from gpusolve.instance import Instance
-from gpusolve.pipeline import Pipeline
+from gpusolve.engine.run import Pipeline
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Failure
 from gpusolve.settings import Options, Settings
-from gpusolve.solution import Failure
+from gpusolve.store.manifest import Manifest
 from gpusolve.store.reader import Results
 from gpusolve.store.writer import Writer
-from gpusolve.survey import Survey
 
 
 def solve_to_file(
@@ -27,8 +27,8 @@ def solve_to_file(
     with Writer(path, pipeline.settings, resume=resume, overwrite=overwrite) as writer:
         if pipeline.settings.time_limit is not None:
             instances = list(instances)
-        survey = Survey.of(instances) if isinstance(instances, Sequence) else None
-        for _ in writer.run(pipeline, instances, survey):
+        manifest = Manifest.of(instances) if isinstance(instances, Sequence) else None
+        for _ in writer.run(pipeline, instances, manifest):
             pass
     return Results(path)
 

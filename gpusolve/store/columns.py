@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Records, starts
-from gpusolve.record import Record
+from gpusolve.problem.arrays import Records, starts
+from gpusolve.problem.result import Result
 
 Columns = dict[str, Any]  # lists of str for TEXT, arrays for the others
 
@@ -26,8 +26,8 @@ RAGGED = {
 }
 
 
-def to_columns(records: Sequence[Record], fingerprints: Sequence[bytes]) -> Columns:
-    fields = dict(zip(Record._fields, zip(*records, strict=True), strict=True))
+def to_columns(results: Sequence[Result], fingerprints: Sequence[bytes]) -> Columns:
+    fields = dict(zip(Result._fields, zip(*results, strict=True), strict=True))
     history = np.concatenate(fields["history"])
     columns: Columns = {key: [_storable(text or "") for text in fields[key]] for key in TEXT}
     columns |= {key: np.array(fields[key], kind) for key, kind in NUMBERS.items() if key in fields}
@@ -41,7 +41,7 @@ def to_columns(records: Sequence[Record], fingerprints: Sequence[bytes]) -> Colu
     }
 
 
-def to_records(columns: Columns, method: str, seed: int) -> Iterator[Record]:
+def to_results(columns: Columns, method: str, seed: int) -> Iterator[Result]:
     tours = columns["tours"].tolist()
     history = np.column_stack((columns["history_iteration"], columns["history_cost"]))
     rows = zip(
@@ -52,10 +52,10 @@ def to_records(columns: Columns, method: str, seed: int) -> Iterator[Record]:
     )
     for name, error, backend, cost, best, seconds, iterations, tour, steps in rows:
         if error:
-            yield Record(name, error)
+            yield Result(name, error)
         else:
             run = method, backend, seed, seconds, iterations, history[slice(*steps)]
-            yield Record(name, None, cost, tours[slice(*tour)], *run, best if best >= 0 else None)
+            yield Result(name, None, cost, tours[slice(*tour)], *run, best if best >= 0 else None)
 
 
 def _offsets(runs: Sequence[Any]) -> Records:

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from gpusolve.errors import StoreError
-from gpusolve.files import replacing
 from gpusolve.formats.batches import RESULTS_FORMAT
 from gpusolve.store.columns import NUMBERS, RAGGED, TEXT, Columns
+from gpusolve.store.files import replacing
 
 FORMAT_VERSION = 1
 CHUNK = 4096  # entries

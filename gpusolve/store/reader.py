@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from gpusolve.arrays import Floats
-from gpusolve.record import Record
+from gpusolve.problem.arrays import Floats
+from gpusolve.problem.result import Result
 from gpusolve.store import hdf5, journal
-from gpusolve.store.columns import Columns, to_records
+from gpusolve.store.columns import Columns, to_results
 
 
 class Results:
-    """The records of a results file, in input order. Iterating holds only a few in memory."""
+    """The results of a results file, in input order. Iterating holds only a few in memory."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
@@ -40,15 +40,15 @@ class Results:
                 for columns, _ in journal.entries(pending, file.attrs["run_id"], len(file["name"])):
                     yield columns
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[Result]:
         for columns in self.chunks():
-            yield from to_records(columns, self.settings["method"], self.settings["seed"])
+            yield from to_results(columns, self.settings["method"], self.settings["seed"])
 
     def __len__(self) -> int:
         return len(self.costs)
 
-    def __getitem__(self, index: int) -> Record:
-        return self._records[index]
+    def __getitem__(self, index: int) -> Result:
+        return self._loaded[index]
 
     @cached_property
     def costs(self) -> Floats:
@@ -56,5 +56,5 @@ class Results:
         return np.concatenate([[], *(columns["cost"] for columns in self.chunks())])
 
     @cached_property
-    def _records(self) -> list[Record]:
+    def _loaded(self) -> list[Result]:
         return list(iter(self))

@@ -13,17 +13,17 @@ from typing import Any, Self
 import numpy as np
 
 import gpusolve
+from gpusolve.engine.run import Pipeline, as_tasks
 from gpusolve.errors import SettingsError, StoreError
-from gpusolve.files import refuse_existing, reporting
-from gpusolve.instance import Instance
-from gpusolve.pipeline import Pipeline, as_tasks
-from gpusolve.record import Record
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.result import Result
+from gpusolve.problem.solution import Answer, Failure, Solution
 from gpusolve.settings import Settings
-from gpusolve.solution import Failure, Result, Solution
 from gpusolve.store import hdf5, journal
 from gpusolve.store.columns import to_columns
+from gpusolve.store.files import refuse_existing, reporting
+from gpusolve.store.manifest import Manifest, fingerprint
 from gpusolve.store.reader import Results
-from gpusolve.survey import Survey, fingerprint
 
 _HARDWARE = ("backend", "threads", "device")  # no tour depends on these
 _SAFE = ". What was stored is safe: make room, then give --resume"
@@ -75,21 +75,21 @@ class Writer:
             self._journal.close()
 
     def run(
-        self, pipeline: Pipeline, items: Iterable[Instance | Failure], survey: Survey | None
-    ) -> Iterator[list[Result]]:
+        self, pipeline: Pipeline, items: Iterable[Instance | Failure], manifest: Manifest | None
+    ) -> Iterator[list[Answer]]:
         """Opens the file and passes over the instances it has. The result solves the others."""
         remaining, settings = iter(items), pipeline.settings
-        stops = None if survey is None else survey.stops
+        stops = None if manifest is None else manifest.stops
         if self._resume and self.path.exists():
-            done = self._pass_over_stored(remaining, survey)
+            done = self._pass_over_stored(remaining, manifest)
             if stops and settings.time_limit is not None:  # the others get what they would have had
                 settings = replace(settings, time_limit=settings.time_limit * (1 - done / stops))
             stops = None if stops is None else stops - done
         else:  # a run that cannot start must not replace a file, nor leave one in the way
-            pipeline = replace(pipeline, on_ready=lambda: self._create(survey))
+            pipeline = replace(pipeline, on_ready=lambda: self._create(manifest))
         return self._solve(replace(pipeline, settings=settings, durable=True), remaining, stops)
 
-    def _create(self, survey: Survey | None) -> None:
+    def _create(self, manifest: Manifest | None) -> None:
         run_id = uuid.uuid4().hex
         versions = {
             "gpusolve": gpusolve.__version__,
@@ -102,14 +102,16 @@ class Writer:
             "seed": np.uint64(self._settings.seed),
             "settings": json.dumps(asdict(self._settings)),
             "versions": json.dumps(versions),
-            "input_count": survey.instances if survey else -1,
-            "input_digest": survey.digest if survey else "",
+            "input_count": manifest.instances if manifest else -1,
+            "input_digest": manifest.digest if manifest else "",
         }
         hdf5.create(self.path, attributes)
         self._journal.file.truncate(0)
         self._run_id = run_id
 
-    def _pass_over_stored(self, items: Iterator[Instance | Failure], survey: Survey | None) -> int:
+    def _pass_over_stored(
+        self, items: Iterator[Instance | Failure], manifest: Manifest | None
+    ) -> int:
         """Checks that this is the stored run, and returns the number of stops it has done."""
         results, stops, stored = Results(self.path), 0, 0
         self._check_settings(results.settings)
@@ -123,9 +125,9 @@ class Writer:
                 stored += 1
                 stops += item.stop_count if isinstance(item, Instance) else 0
         count, digest = results.attributes["input_count"], results.attributes["input_digest"]
-        if survey and digest and survey.digest != digest:
+        if manifest and digest and manifest.digest != digest:
             raise self._other_inputs(
-                f"it had {count} instances, and these {survey.instances} differ"
+                f"it had {count} instances, and these {manifest.instances} differ"
             )
         if results.complete and next(items, None) is not None:
             raise self._other_inputs(f"it ended after {stored} instances")
@@ -152,7 +154,7 @@ class Writer:
 
     def _solve(
         self, pipeline: Pipeline, items: Iterator[Instance | Failure], stops: int | None
-    ) -> Iterator[list[Result]]:
+    ) -> Iterator[list[Answer]]:
         marks: deque[bytes] = deque()
 
         def marked() -> Iterator[Any]:
@@ -165,7 +167,7 @@ class Writer:
             if not pipeline.interrupted:
                 assert self._run_id
                 columns = to_columns(
-                    [Record.of(each) for each in wave], [marks.popleft() for _ in wave]
+                    [Result.of(each) for each in wave], [marks.popleft() for _ in wave]
                 )
                 with reporting(self.path, _SAFE):
                     self._journal.append(columns, self._run_id, self.stored)

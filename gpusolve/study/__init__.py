@@ -8,11 +8,11 @@ from statistics import fmean
 from typing import NamedTuple
 
 from gpusolve.errors import InputError
-from gpusolve.generation import planted
-from gpusolve.instance import Instance
+from gpusolve.problem.instance import Instance
 from gpusolve.settings import SCHEMES, Options
 from gpusolve.solving import solve_batch
 from gpusolve.study import thesis
+from gpusolve.study.generation import planted
 
 
 class Trial(NamedTuple):

@@ -3,7 +3,8 @@
 import pytest
 
 import gpusolve
-from gpusolve.backends import compiled, cpu
+from gpusolve.backends import cpu
+from gpusolve.backends import driver as compiled
 from gpusolve.settings import INITS, SCHEMES
 from tests.instances import asymmetric, plane, trace
 

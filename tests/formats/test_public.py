@@ -7,7 +7,7 @@ import pytest
 
 import gpusolve
 from gpusolve.formats.tour_files import read_tour
-from gpusolve.generation import planted
+from gpusolve.study.generation import planted
 
 
 @pytest.mark.parametrize("folder", ["dumitrescu", "pdp-x", "rbo00-class1", "rbo00-class2"])

@@ -3,11 +3,11 @@
 
 #include <vector>
 
-#include "exact.h"
-#include "search.h"
-#include "team_cpu.h"
-#include "transfer.h"
-#include "walk.h"
+#include "memetic/exact.h"
+#include "thesis/restart.h"
+#include "platform/team_cpu.h"
+#include "platform/transfer.h"
+#include "memetic/walk.h"
 
 // Makes the best 4-opt** move in `stops`, and returns its predicted change in cost.
 extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import gpusolve
-from gpusolve import batching
+from gpusolve.engine import cutting as batching
 from gpusolve.errors import StoreError
 from gpusolve.settings import Settings
 from gpusolve.store.writer import Writer
@@ -25,7 +25,7 @@ QUICK = {"iterations": 50, "threads": 1}
 @pytest.fixture
 def out(tmp_path, monkeypatch):
     monkeypatch.setattr(batching, "WAVE_SECONDS", 0)  # a wave for each instance
-    monkeypatch.setattr("gpusolve.pipeline.LOOKAHEAD", 1)
+    monkeypatch.setattr("gpusolve.engine.run.LOOKAHEAD", 1)
     return tmp_path / "results.h5"
 
 
@@ -177,7 +177,7 @@ def test_a_journal_cut_anywhere_resumes(out, monkeypatch):
 HASTY = [
     COMMAND[0],
     "-c",
-    "import gpusolve.batching as b; b.WAVE_SECONDS = 0.05; "
+    "import gpusolve.engine.cutting as b; b.WAVE_SECONDS = 0.05; "
     "from gpusolve.__main__ import main; main()",
 ]
 RUN = ["solve", "batch.npz", "--iterations", "300", "--out", "r.h5", "--resume"]

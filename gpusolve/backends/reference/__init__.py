@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gpusolve.arrays import Ints, Records, starts
+from gpusolve.backends.clock import Clock
 from gpusolve.backends.layout import IMPROVEMENT
-from gpusolve.backends.reference.exact import optimal_tour
-from gpusolve.backends.reference.search import Search
-from gpusolve.backends.reference.tour import length
-from gpusolve.backends.reference.walk import Walk
+from gpusolve.backends.reference.memetic.exact import optimal_tour
+from gpusolve.backends.reference.memetic.walk import Walk
+from gpusolve.backends.reference.problem.tour import length
+from gpusolve.backends.reference.thesis.restart import Search
 from gpusolve.backends.wave import Wave
-from gpusolve.clock import Clock
+from gpusolve.problem.arrays import Ints, Records, starts
 
 
 class Reference:

@@ -1,0 +1,1 @@
+"""The seven perturbation heuristics and 4-opt** of Hooijenga (2015)."""

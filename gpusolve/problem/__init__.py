@@ -1,0 +1,1 @@
+"""Instances, their costs, and their solutions, in the user's own terms."""

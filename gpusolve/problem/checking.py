@@ -1,0 +1,104 @@
+"""Anyone's tour, as a list of locations: its cost, or the first rule it breaks."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusolve.errors import InputError
+from gpusolve.problem.arrays import Ints, on_host
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Solution
+
+
+def check(instance: Instance, tour: Any) -> float:
+    """The cost of `tour`. Raises InputError with the first rule that it breaks.
+
+    A closed tour may repeat the depot at its end. One visit to a shared location may serve
+    several stops.
+    """
+    route = _checked_route(instance, tour)
+    legs = instance.costs(route[:-1], route[1:])
+    if forbidden := np.flatnonzero(np.isinf(legs)).tolist():
+        a, b = (instance.location_id(at) for at in route[forbidden[0] : forbidden[0] + 2])
+        raise InputError(f"the arc from location {a} to {b} is forbidden")
+    return float(legs.sum())
+
+
+def stop_order(instance: Instance, tour: Any) -> Ints:
+    """A tour's stops as the kernels number them, from stop 0."""
+    if isinstance(tour, Solution) and np.array_equal(tour.instance.pairs, instance.pairs):
+        return tour._order
+    route = _checked_route(instance, tour)
+    first, last = _visits(instance, route)
+    when = np.column_stack((first[instance.pairs[:, 0]], last[instance.pairs[:, 1]])).ravel()
+    _use_every_visit(instance, route, when)
+    is_delivery = np.arange(len(when)) % 2
+    return np.concatenate(([0], 1 + np.lexsort((is_delivery, when))))
+
+
+def _use_every_visit(instance: Instance, route: Ints, when: Ints) -> None:
+    """Moves a stop to each idle visit, since skipping it could cost more on a road matrix."""
+    served = np.bincount(when, minlength=len(route))
+    served[0] += instance.start is not None
+    served[-1] += instance.end is not None
+    locations = instance.pairs.ravel()
+    for visit in np.flatnonzero(served == 0):
+        for stop in np.flatnonzero(locations == route[visit]):
+            in_order = when[stop ^ 1] <= visit if stop % 2 else visit <= when[stop ^ 1]
+            if in_order and served[when[stop]] > 1:
+                served[when[stop]] -= 1
+                when[stop] = visit
+                break
+
+
+def _visits(instance: Instance, route: Ints) -> tuple[Ints, Ints]:
+    """When each location is first and last visited."""
+    first = np.full(instance.location_count, len(route))
+    last = np.full(instance.location_count, -1)
+    np.minimum.at(first, route, np.arange(len(route)))
+    np.maximum.at(last, route, np.arange(len(route)))
+    return first, last
+
+
+def _checked_route(instance: Instance, tour: Any) -> Ints:
+    route = _as_locations(instance, tour.tour if isinstance(tour, Solution) else tour)
+    name, start, end = instance.location_id, instance.start, instance.end
+    if start is not None and route[0] != start:
+        raise InputError(f"the tour starts at location {name(route[0])}, not at {name(start)}")
+    if end is not None and end == start and (len(route) == 1 or route[-1] != end):
+        route = np.append(route, end)
+    if end is not None and route[-1] != end:
+        raise InputError(f"the tour ends at location {name(route[-1])}, not at {name(end)}")
+
+    visits = np.bincount(route, minlength=instance.location_count)
+    stops = np.bincount(instance.pairs.ravel(), minlength=instance.location_count)
+    np.add.at(stops, [at for at in (start, end) if at is not None], 1)
+    for at in np.flatnonzero(visits > stops)[:1]:
+        raise InputError(
+            f"location {name(at)} is visited {visits[at]} times, but has {stops[at]} stop(s)"
+        )
+    for at in np.flatnonzero(visits == 0)[:1]:
+        raise InputError(f"location {name(at)} is never visited")
+
+    first, last = _visits(instance, route)
+    pickups, deliveries = instance.pairs.T
+    early = np.flatnonzero(last[deliveries] < first[pickups])
+    if len(early):
+        request = early[last[deliveries[early]].argmin()]
+        raise InputError(
+            f"the delivery at location {name(deliveries[request])} comes before "
+            f"its pickup at location {name(pickups[request])}"
+        )
+    return route
+
+
+def _as_locations(instance: Instance, tour: Any) -> Ints:
+    try:
+        route = np.asarray(on_host(tour))
+    except ValueError:
+        route = np.empty(0)
+    if route.ndim != 1 or not len(route) or route.dtype.kind not in "iu":
+        raise InputError("a tour is a list of whole numbers, the locations in order")
+    for at in route[(route < 0) | (route >= instance.location_count)][:1]:
+        raise InputError(f"location {at} (counting from 0) does not exist")
+    return route.astype(np.int64)

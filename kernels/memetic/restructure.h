@@ -1,0 +1,152 @@
+// Restructure: reverse or swap long pieces of the tour, which ruin cannot do, and take out the
+// requests that this breaks.
+#pragma once
+#include "memetic/ruin.h"
+
+// Cuts follow the stops i, j and k, leaving the pieces X = (i, j] and Y = (j, k]. A plain reversal
+// has k = j, and no Y.
+struct Rearrangement {
+  enum Form { X_REVERSED = 1, Y_REVERSED = 2, SWAPPED = 4 };
+  enum Kind { REVERSAL, SWAP, MIXED };
+
+  int i, j, k;
+  int form;
+
+  // Makes a move of the given kind from 64 random bits. Returns what it adds at its cuts.
+  FN int sample(const Link* links, const Arcs& c, const Places& places, bool focused, int kind,
+                u64 bits) {
+    const auto near = [&](int stop, int shift) -> int {
+      return places.near(stop)[(bits >> shift & 0xfff) * CUT_NEIGHBOURS >> 12];
+    };
+    const auto order = [&](int& a, int& b) {
+      const int first = links[a].key <= links[b].key ? a : b;
+      b ^= a ^ first;
+      a = first;
+    };
+    const auto back_if = [&](bool back, int stop) { return back ? links[stop].previous : stop; };
+    const bool coin = bits & 1;
+    i = places.pick(bits >> 32, focused);
+    j = near(i, 20);
+    if (j == links[i].next || j == links[i].previous)
+      return REFUSED;
+
+    if (kind == REVERSAL) {
+      i = back_if(coin, i);
+      j = back_if(coin, j);
+      order(i, j);
+      k = j;
+      form = X_REVERSED;
+      return c(i, j) + c(links[i].next, links[j].next) - links[i].edge - links[j].edge;
+    }
+    j = back_if(kind == SWAP, j);
+    k = back_if(kind == SWAP || coin, near(kind == SWAP ? j : links[j].next, 8));
+    order(i, j);
+    order(j, k);
+    order(i, j);
+    if (i == j || j == k)
+      return REFUSED;
+    const int x = links[i].next, y = links[j].next, z = links[k].next;
+    const int removed = links[i].edge + links[j].edge + links[k].edge;
+    form = SWAPPED;
+    if (kind == SWAP)
+      return c(i, y) + c(k, x) + c(j, z) - removed;
+    const int y_turned = c(i, k) + c(y, x) + c(j, z), x_turned = c(i, y) + c(k, j) + c(x, z);
+    const int added = lesser(lesser(y_turned, x_turned), c(i, j) + c(x, k) + c(y, z));
+    form = added == y_turned   ? SWAPPED | Y_REVERSED
+           : added == x_turned ? SWAPPED | X_REVERSED
+                               : X_REVERSED | Y_REVERSED;
+    return added - removed;
+  }
+
+  // Whether the pieces are long enough, and few enough requests break.
+  FN bool repairable(const Chain& chain, int shortest) const {
+    const Link* const links = chain.links;
+    bool is_short = false;
+    for (int step = 1, x = i, y = j; step < shortest; ++step) {
+      x = links[x].next;
+      y = links[y].next;
+      is_short |= (x == j) | ((y == k) & (k != j));
+    }
+    if (is_short)
+      return false;
+    // A pickup breaks if its delivery's key is in (low, high].
+    const auto count = [&](int after, int last, int low, int high, int broken) {
+      for (int stop = after; stop != last && broken <= MOST_BROKEN;) {
+        stop = links[stop].next;
+        broken += unsigned(chain.delivery_key(stop) - low - 1) < unsigned(high - low);
+      }
+      return broken;
+    };
+    int broken =
+        count(i, j, links[form & X_REVERSED ? i : j].key, links[form & SWAPPED ? k : j].key, 0);
+    if (form & Y_REVERSED)
+      broken = count(j, k, links[j].key, links[k].key, broken);
+    return broken <= MOST_BROKEN;
+  }
+
+  FN void apply(Chain& chain, const Arcs& c, Random& random) const {
+    const Link* const old = chain.settled;
+    const int end = old[k].next;
+    int last = i, key_holder = i;
+    for (int turn = 0; turn < (k == j ? 1 : 2); ++turn) {
+      const bool is_x = bool(form & SWAPPED) == bool(turn);
+      const bool reversed = form & (is_x ? X_REVERSED : Y_REVERSED);
+      const int head = old[is_x ? i : j].next, tail = is_x ? j : k;
+      int stop = reversed ? tail : head, edge = c(last, stop);
+      while (last != (reversed ? head : tail)) {
+        chain.note(last);
+        chain.connect(last, stop, edge);
+        key_holder = old[key_holder].next;
+        chain.links[stop].key = old[key_holder].key;
+        last = stop;
+        stop = reversed ? old[last].previous : old[last].next;
+        edge = !reversed ? old[last].edge : c.in == c.out ? old[stop].edge : c(last, stop);
+      }
+    }
+    chain.note(last);
+    chain.note(end);
+    chain.connect(last, end, c(last, end));
+
+    for (int stop = i; stop != k;) {
+      stop = old[stop].next;
+      if (chain.is_broken_pickup(stop))
+        chain.remove_request(c, stop);
+    }
+    for (int cut = 0; cut < (k == j ? 2 : 3); ++cut) {
+      const int before = cut == 0 ? i : cut == 1 ? j : k;
+      const int stop = random.below(2) ? before : old[before].next;
+      const int length = random.between(0, LOOSENED);
+      if (stop != 0 && length > 0)
+        cut_string(chain, c, stop, length, chain.n, random);
+    }
+  }
+
+  static constexpr int REFUSED = 1 << 30;
+};
+
+// Looks for the first of TRIES sampled moves that adds less than `allowance` and can be repaired.
+// A team's threads try one each. Returns whether there is one.
+template <class Team>
+FN bool find_rearrangement(const Team& team, const Chain& chain, const Arcs& c,
+                           const Places& places, bool focused, i64 allowance, Random& random,
+                           Rearrangement& move) {
+  const int kind = random.below(3);
+  const u64 key = random.bits32();
+  const int shortest = lesser(SHORTEST_PIECE, 1 + chain.n / 16);
+  const int limit = int(lesser(allowance, i64(Rearrangement::REFUSED)));
+  const auto sample = [&](i64 attempt) {
+    return move.sample(chain.links, c, places, focused, kind, mix(key + attempt * GOLDEN));
+  };
+  for (int first = 0; first < TRIES; first += team.size()) {
+    const int attempt = first + team.rank();
+    const bool good =
+        attempt < TRIES && sample(attempt) < limit && move.repairable(chain, shortest);
+    const i64 winner = team.reduce(good ? attempt : TRIES, Least{});
+    if (winner < TRIES) {
+      if (winner != attempt)
+        sample(winner);
+      return true;
+    }
+  }
+  return false;
+}

@@ -1,0 +1,230 @@
+// One job of the memetic search: get a tour (build one, breed one, or go on from the last), then
+// anneal it. As in search.h, a launch can end between any two units without changing the result.
+#pragma once
+#include "memetic/cooling.h"
+#include "memetic/crossover.h"
+#include "memetic/recreate.h"
+#include "memetic/restructure.h"
+#include "thesis/construction.h"
+
+struct WalkJob {
+  i64 tours;   // offset of: the best tour of the walk, the current one, a child's focus
+  i64 members; // where this job's population starts in Launch::members
+  i64 cost;    // of the best tour
+  i64 parent_cost, mate_cost;
+  u64 key;
+  i64 steps;  // for a child: the most it may take
+  i64 cursor; // stops placed, splices tried, or steps taken
+  int shape;
+  int phase;
+  int first_heat, last_heat;
+  int member_count; // 0 unless the job breeds
+  int parent, mate; // ranks in the population
+  int rival;        // the member that the child competes with
+  int least_steps, steps_per_difference;
+  int focus_count;
+  int done;
+};
+
+struct WalkScratch {
+  Tour tour;
+  Chain chain;
+  Slots* slots; // of a pickup, and of its delivery
+  short* best_next;
+  short* mate_next;
+
+  FN WalkScratch(Arena& arena, int n)
+      : tour(arena, n), chain(arena, n), slots(arena.take<Slots>(2)),
+        best_next(arena.take<short>(n)), mate_next(arena.take<short>(n)) {}
+};
+
+template <class Team> struct Walk : WalkScratch {
+  using Job = WalkJob;
+  enum Phase { BUILD, BREED, ANNEAL };
+  static constexpr int STEP_ARCS = 1 << 14; // what a step counts for in Launch::unit
+
+  const Team& team;
+  const Launch& launch;
+  Job& job;
+  const Arcs c;
+  const int n;
+
+  FN Walk(const Team& team, const Launch& launch, Job& job, Arena& arena)
+      : WalkScratch(arena, launch.shapes[job.shape].n), team(team), launch(launch), job(job),
+        c(launch, launch.shapes[job.shape]), n(c.n) {}
+
+  static FN i64 scratch_bytes(int n) {
+    Arena arena = {0};
+    (void)WalkScratch(arena, n);
+    return arena.address;
+  }
+
+  FN void run(int, i64 deadline) {
+    copy(team, chain.twins, places().near(n), n);
+    if (job.phase == BUILD)
+      build(deadline);
+    if (job.phase == BREED)
+      breed(deadline);
+    if (job.phase == ANNEAL)
+      anneal(deadline);
+    if (job.done && job.member_count > 0) {
+      list_successors(team, best_next, best(), n);
+      job.rival = rival_of(team, best_next, n, launch.tours, launch.members + job.members,
+                           job.member_count, job.parent);
+    }
+  }
+
+private:
+  FN int* best() const { return launch.tours + job.tours; }
+  FN int* current() const { return best() + n; }
+  FN int* focus() const { return best() + 2 * n; }
+  FN const int* member(int rank) const { return launch.tours + launch.members[job.members + rank]; }
+  FN u64 key(int phase, i64 index) const { return derive(derive(job.key, phase), index); }
+
+  FN Places places() const {
+    return {launch.neighbours + launch.shapes[job.shape].neighbours, focus(), job.focus_count, n};
+  }
+
+  FN void start_annealing() {
+    copy(team, current(), best(), n);
+    job.phase = ANNEAL;
+    job.cursor = 0;
+  }
+
+  // Inserts the requests in random order. The first ones may go anywhere, and make a skeleton. The
+  // others then have neighbours to go beside, which is quicker.
+  FN void build(i64 deadline) {
+    if (job.cursor == 0) {
+      filter(
+          team, tour.spare, n, [](int stop) { return stop; },
+          [&](int stop) { return chain.twins[stop] > 0; });
+      each(team, 0, n, [&](int at) {
+        tour.stops[at] = at == 0  ? 0
+                         : at % 2 ? tour.spare[at / 2]
+                                  : chain.twins[tour.spare[at / 2 - 1]];
+      });
+      shuffle_requests(team, tour, 1, {key(BUILD, 0)});
+      job.cursor = 3;
+    } else {
+      copy(team, tour.stops, best(), n);
+    }
+    const int skeleton = lesser(n, greater(SMALLEST_SKELETON, n / SKELETON_SHARE));
+    for (int work = 0; job.cursor < skeleton;) {
+      const int placed = int(job.cursor);
+      insert_request(
+          team, tour,
+          best_request(team, c, tour, placed, placed, placed + 2, ALPHA_ONE, {NEVER, 0}));
+      job.cursor += 2;
+      if ((work += 4 * placed) >= launch.unit / 8 && past(team, deadline))
+        break;
+    }
+    if (job.cursor >= skeleton && job.cursor < n) {
+      chain.load(team, c, tour.stops);
+      alone(team, [&] {
+        for (int at = int(job.cursor); at < n; at += 2)
+          chain.remove_for_good(c, tour.stops[at]);
+      });
+      Random random = {key(BUILD, 1)};
+      recreate(team, chain, c, places(), slots, random, NEVER, false);
+      alone(team, [&] { chain.write(tour.stops); });
+    }
+    copy(team, best(), tour.stops, n);
+    job.cost = length(team, c, tour.stops);
+    if (job.cursor >= skeleton)
+      start_annealing();
+  }
+
+  // The child is the best repaired splice that is not one of its parents again. If there is
+  // none, it is a copy of its parent.
+  FN void breed(i64 deadline) {
+    short* const parent_next = best_next;
+    list_successors(team, parent_next, member(job.parent), n);
+    list_successors(team, mate_next, member(job.mate), n);
+    const int splices = job.mate == job.parent ? 0 : SPLICES;
+    while (job.cursor < splices) {
+      Random random = {key(BREED, job.cursor)};
+      splice(team, tour, member(job.parent), member(job.mate), random);
+      chain.load(team, c, tour.stops);
+      alone(team, [&] {
+        remove_damage(chain, c, parent_next, mate_next, LONG_EDGE * job.parent_cost / n);
+      });
+      const i64 cost = recreate(team, chain, c, places(), slots, random, NEVER, false);
+      if (cost < job.cost && cost != job.parent_cost && cost != job.mate_cost) {
+        job.cost = cost;
+        alone(team, [&] { chain.write(best()); });
+      }
+      if (++job.cursor < splices && past(team, deadline))
+        return;
+    }
+    if (job.cost == NEVER) {
+      job.cost = job.parent_cost;
+      copy(team, best(), member(job.parent), n);
+    }
+    chain.load(team, c, best());
+    job.focus_count = list_differences(team, focus(), chain, parent_next);
+    job.steps =
+        lesser(job.steps, job.least_steps + i64(job.steps_per_difference) * job.focus_count);
+    start_annealing();
+  }
+
+  FN void anneal(i64 deadline) {
+    enum { IN_TOURS, IN_CHAIN, IN_BEST_NEXT } best_is = IN_TOURS; // copied only when it is left
+    Places near = places();
+    const bool metric = launch.shapes[job.shape].flags & METRIC;
+    const u64 stream = derive(job.key, ANNEAL);
+    const i64 cooling = i64(job.first_heat - job.last_heat) * (1 << 24) / greater(job.steps, 1ll);
+    const int steps_per_unit = greater(1, launch.unit / STEP_ARCS);
+    const double per_stop = 1.0 / n;
+    chain.load(team, c, current());
+    i64 cost = chain.cost;
+
+    for (int taken = 1; job.cursor < job.steps; ++taken) {
+      Random random = {derive(stream, job.cursor)};
+      near.move_window(~stream, job.cursor);
+      const double edge = double(job.cost) * per_stop;
+      const int heat = job.first_heat - int(cooling * job.cursor >> 24);
+      const i64 threshold = i64(edge * temperature(heat) * exponential(random));
+      const bool focused = random.below(100) < FOCUS_PERCENT && near.focus_count > 0;
+
+      Rearrangement move = {};
+      const bool restructured =
+          random.below(100) < RESTRUCTURE_PERCENT &&
+          find_rearrangement(team, chain, c, near, focused, threshold + i64(edge * SLACK_EDGES),
+                             random, move);
+      alone(team, [&] {
+        if (restructured)
+          move.apply(chain, c, random);
+        else
+          ruin(chain, c, near, focused, random);
+      });
+      // Where no detour is negative, a tour that is too dear with requests missing stays so.
+      const i64 limit = cost + threshold;
+      const i64 trial = recreate(team, chain, c, near, slots, random, metric ? limit : NEVER, true);
+
+      if (trial <= job.cost) {
+        job.cost = trial;
+        best_is = IN_CHAIN;
+      } else if (trial <= limit && best_is == IN_CHAIN) {
+        each(team, 0, n, [&](int stop) { best_next[stop] = short(chain.settled[stop].next); });
+        best_is = IN_BEST_NEXT;
+      }
+      alone(team, [&] { chain.settle(trial <= limit); });
+      cost = trial <= limit ? trial : cost;
+      ++job.cursor;
+      if (taken < steps_per_unit)
+        continue;
+      if (past(team, deadline))
+        break;
+      taken = 0;
+    }
+
+    alone(team, [&] {
+      chain.write(current());
+      for (int at = 0, stop = 0; at < n && best_is != IN_TOURS; ++at) {
+        best()[at] = stop;
+        stop = best_is == IN_CHAIN ? chain.links[stop].next : best_next[stop];
+      }
+    });
+    job.done = job.cursor == job.steps;
+  }
+};

@@ -1,0 +1,101 @@
+// A team is the threads that work on one tour. team_cpu.h and team_cuda.h define three, each with
+//
+//   rank(), size()         this thread's number, and how many there are
+//   sync()                 a barrier, which also orders memory
+//   share(value)           the leader's value, in every thread
+//   reduce(value, op)      op over all threads' values, in every thread
+//   before(value, id, op)  op over the values of lower ranks
+//   ticks(), claim(count)  the clock, and an atomic increment
+//
+// Every thread of a team takes the same branches around these calls. Only sync() orders memory.
+// This file builds the rest on them.
+#pragma once
+#include "platform/base.h"
+
+struct Sum {
+  FN i64 operator()(i64 a, i64 b) const { return a + b; }
+};
+struct Least {
+  FN i64 operator()(i64 a, i64 b) const { return lesser(a, b); }
+};
+
+// Visits [first, last) in parallel; the results are visible to all afterwards.
+template <class Team, class Visit>
+FN void each(const Team& team, int first, int last, Visit visit) {
+  ROLLED_ON_GPU
+  for (int index = first + team.rank(); index < last; index += team.size())
+    visit(index);
+  team.sync();
+}
+
+// As each(), for a visit so short that the loop itself would show.
+template <class Team, class Visit> FN void each_unrolled(const Team& team, int count, Visit visit) {
+  constexpr int TOGETHER = 4;
+  int index = team.rank();
+  ROLLED_ON_GPU
+  for (; index + (TOGETHER - 1) * team.size() < count; index += TOGETHER * team.size()) {
+    UNROLL
+    for (int step = 0; step < TOGETHER; ++step)
+      visit(index + step * team.size());
+  }
+  each(team, index - team.rank(), count, visit);
+}
+
+// Runs serial code on the leader, once the others have stopped reading. All get its result.
+template <class Team, class Serial> FN i64 lead(const Team& team, Serial serial) {
+  team.sync();
+  const i64 result = team.rank() == 0 ? i64(serial()) : 0;
+  team.sync();
+  return team.share(result);
+}
+
+// The same, for code without a result.
+template <class Team, class Serial> FN void alone(const Team& team, Serial serial) {
+  team.sync();
+  if (team.rank() == 0)
+    serial();
+  team.sync();
+}
+
+template <class Team, class To, class From>
+FN void copy(const Team& team, To* to, const From* from, int count) {
+  each(team, 0, count, [&](int index) { to[index] = To(from[index]); });
+}
+
+template <class Team, class Term> FN i64 total(const Team& team, int count, Term term) {
+  i64 sum = 0;
+  ROLLED_ON_GPU
+  for (int index = team.rank(); index < count; index += team.size())
+    sum += term(index);
+  return team.reduce(sum, Sum{});
+}
+
+template <class Team> FN Choice best_of(const Team& team, Choice own) {
+  const i64 value = team.reduce(own.value, Least{});
+  return {value, team.reduce(own.value == value ? own.code : NEVER, Least{})};
+}
+
+// An exclusive prefix scan: calls put(i, op over get(0) .. get(i - 1)) for each i below count.
+template <class Team, class Op, class Get, class Put>
+FN void scan(const Team& team, int count, i64 identity, Op op, Get get, Put put) {
+  const int length = (count + team.size() - 1) / team.size();
+  const int first = team.rank() * length, last = lesser(count, first + length);
+  i64 running = identity;
+  if (team.size() > 1) {
+    ROLLED_ON_GPU
+    for (int index = first; index < last; ++index)
+      running = op(running, get(index));
+    running = team.before(running, identity, op);
+  }
+  ROLLED_ON_GPU
+  for (int index = first; index < last; ++index) {
+    put(index, running);
+    running = op(running, get(index));
+  }
+  team.sync();
+}
+
+// Whether the leader's clock has passed `deadline`.
+template <class Team> FN bool past(const Team& team, i64 deadline) {
+  return team.share(team.rank() == 0 && team.ticks() >= deadline);
+}

@@ -1,0 +1,41 @@
+// On a CPU a team is one thread. Its SIMD lanes are in pack.h.
+#pragma once
+#include <atomic>
+#include <chrono>
+
+#include "platform/team.h"
+
+struct Thread {
+  static constexpr int rank() { return 0; }
+  static constexpr int size() { return 1; }
+  void sync() const {}
+  i64 share(i64 value) const { return value; }
+  template <class Op> i64 reduce(i64 value, Op) const { return value; }
+  template <class Op> i64 before(i64, i64 identity, Op) const { return identity; }
+
+  i64 ticks() const {
+    const auto now = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration_cast<std::chrono::nanoseconds>(now).count();
+  }
+
+  int claim(int* counter) const {
+    static_assert(sizeof(std::atomic<int>) == sizeof(int));
+    return reinterpret_cast<std::atomic<int>*>(counter)->fetch_add(1, std::memory_order_relaxed);
+  }
+
+  // Writes the first WANTED of the COUNT items that pass `test` to `kept`, and zeros if there are
+  // too few. `kept` has room for COUNT + WANTED, so that this needs no branch.
+  template <int COUNT, int WANTED, class Test>
+  void keep(const short* items, int* kept, Test test) const {
+    unsigned long count = 0;
+    UNROLL
+    for (int index = 0; index < COUNT; ++index) {
+      const int item = items[index];
+      kept[count] = item;
+      count += test(item);
+    }
+    UNROLL
+    for (int index = 0; index < WANTED; ++index)
+      kept[count + index] = 0;
+  }
+};

@@ -1,0 +1,54 @@
+// Costs, and a tour held as an array that starts at the depot.
+#pragma once
+#include "platform/launch.h"
+#include "platform/team.h"
+
+// An instance's arc costs, each in [0, 2^27]: four of them add up within an int.
+struct Arcs {
+  const int* out;
+  const int* in;
+  int n;
+
+  FN Arcs(const Launch& launch, const Shape& shape)
+      : out(launch.arcs + shape.arcs), in(launch.arcs + shape.arcs_in), n(shape.n) {}
+
+  FN const int* from(int stop) const { return out + stop * n; }
+  FN const int* to(int stop) const { return in + stop * n; }
+  FN int operator()(int a, int b) const { return out[a * n + b]; }
+};
+
+struct Tour {
+  int* stops;
+  int* spare;
+  int n;
+
+  FN Tour(Arena& arena, int n) : stops(arena.take<int>(n)), spare(arena.take<int>(n)), n(n) {}
+
+  // Sets positions [first, last) to stop_at(position), which may read the old tour.
+  template <class Team, class StopAt>
+  FN void rewrite(const Team& team, int first, int last, StopAt stop_at) const {
+    each(team, first, last, [&](int at) { spare[at] = stop_at(at); });
+    each(team, first, last, [&](int at) { stops[at] = spare[at]; });
+  }
+
+  // Moves the stop at `from` back to stand after position `after`.
+  template <class Team> FN void move_back(const Team& team, int from, int after) const {
+    rewrite(team, after + 1, from + 1,
+            [&](int at) { return stops[at == after + 1 ? from : at - 1]; });
+  }
+};
+
+template <class Team> FN i64 length(const Team& team, const Arcs& arcs, const int* stops) {
+  return total(team, arcs.n, [&](int at) { return arcs(stops[at], stops[wrap(at + 1, arcs.n)]); });
+}
+
+// Writes those of stop_at(0 .. count - 1) that pass `test` to `to`, in order.
+template <class Team, class StopAt, class Test>
+FN void filter(const Team& team, int* to, int count, StopAt stop_at, Test test) {
+  scan(
+      team, count, 0, Sum{}, [&](int at) { return i64(test(stop_at(at))); },
+      [&](int at, i64 passed) {
+        if (test(stop_at(at)))
+          to[passed] = stop_at(at);
+      });
+}

@@ -1,0 +1,69 @@
+import os
+import platform
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from gpusolve.backends import sources
+from gpusolve.settings import METHODS
+from tests.backends.cuda import emulator
+from tests.compiling import COMPILER, ROOT
+
+pytestmark = [
+    pytest.mark.cuda,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs LD_PRELOAD"),
+]
+
+
+def sanitized(folder, runtime, flags, methods):
+    library = emulator.build(sources.cuda_source(), folder, *flags)
+    preload = subprocess.check_output([COMPILER, f"-print-file-name={runtime}"], text=True).strip()
+    environment = [
+        f"LD_PRELOAD={preload}",
+        "OPENBLAS_NUM_THREADS=1",
+        "TSAN_OPTIONS=halt_on_error=1",
+        "ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0",
+    ]
+    # ThreadSanitizer cannot live with the widest address randomisation.
+    fixed = ["setarch", platform.machine(), "-R"]
+    if (
+        not shutil.which("setarch")
+        or subprocess.run([*fixed, "true"], capture_output=True).returncode
+    ):
+        fixed = []
+    command = [
+        *fixed,
+        "env",
+        *environment,
+        sys.executable,
+        "-m",
+        "tests.backends.cuda.sanitized",
+        library,
+    ]
+    return subprocess.run(
+        [*command, *methods], cwd=ROOT, env=os.environ, capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("runtime", "flags"),
+    [
+        ("libtsan.so", ["-fsanitize=thread"]),
+        ("libasan.so", ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]),
+    ],
+    ids=["thread", "address"],
+)
+def test_every_method_is_clean(tmp_path, runtime, flags):
+    result = sanitized(tmp_path, runtime, flags, METHODS)
+    assert (result.returncode, result.stdout) == (0, "clean\n"), result.stderr
+
+
+@pytest.mark.parametrize(("barrier", "method"), [("SYNCTHREADS", "sp3"), ("SYNCWARP", "memetic")])
+def test_removing_barriers_is_a_reported_race(tmp_path, barrier, method):
+    result = sanitized(
+        tmp_path, "libtsan.so", ["-fsanitize=thread", f"-DWITHOUT_{barrier}"], [method]
+    )
+    assert result.returncode != 0
+    assert "ThreadSanitizer: data race" in result.stderr

@@ -1,0 +1,51 @@
+"""What Python and the kernels must agree on."""
+
+import re
+
+import numpy as np
+import pytest
+
+from gpusolve.backends import layout
+from gpusolve.backends.reference.memetic import cooling, tuning
+from gpusolve.backends.reference.platform.random import Random, derive
+from gpusolve.backends.sources import KERNEL_FOLDER
+from gpusolve.problem.instance import MOST_STOPS
+
+
+def test_scratch_holds_what_the_kernels_lay_out(probe):
+    for n in range(1, MOST_STOPS + 1, 2):
+        assert 0 <= layout.SEARCH.scratch_bytes(n) - probe.search_scratch(n) < 512
+        assert 0 <= layout.WALK.scratch_bytes(n) - probe.walk_scratch(n) < 512
+    assert all(layout.EXACT.scratch_bytes(n) == probe.exact_scratch(n) for n in range(1, 19, 2))
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_keys_survive_crowding(probe, keep):
+    assert probe.keys_survive_crowding(keep) == 1
+
+
+def test_the_generator_is_pinned(probe):
+    """Stored runs resume to the same tours only while this holds."""
+    keys = np.array([0, 1, 2**64 - 1], dtype=np.uint64)
+    expected = [9484694161738269788, 13773321909068616077, 5767758310551362277]
+    assert [derive(int(key), 7) for key in keys] == expected
+    assert derive(keys, np.uint64([7, 7, 7])).tolist() == expected
+    assert [probe.derived(int(key), 7) for key in keys] == expected
+
+
+def test_tuning_is_the_same_in_both_languages():
+    header = (KERNEL_FOLDER / "memetic/tuning.h").read_text()
+    constants = {name: int(value) for name, value in re.findall(r"int (\w+) = (\d+);", header)}
+    ours = {name: value for name, value in vars(tuning).items() if name.isupper()}
+    assert constants == ours | {"NEAR": layout.NEAR}
+
+
+def test_thresholds_follow_the_formulas_they_stand_for():
+    for logarithm in np.linspace(-10, 4, 57):
+        assert cooling.temperature(int(logarithm * cooling.FIXED_ONE)) == pytest.approx(
+            2**logarithm, rel=0.07
+        )
+    random = Random(1)
+    draws = np.array([cooling.exponential(random) for _ in range(20_000)])
+    assert draws.mean() == pytest.approx(1, abs=0.03)
+    assert (draws > 2).mean() == pytest.approx(np.exp(-2), abs=0.02)
