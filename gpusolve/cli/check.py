@@ -12,26 +12,21 @@ from gpusolve.problem import checking
 from gpusolve.problem.solution import plain_number
 
 
+@shared.with_groups
 def check(
     instance: Annotated[str, Argument(metavar="INSTANCE", help="A file with one instance.")],
     tour: Annotated[
         str,
         Argument(metavar="TOUR", help="A .sol, a .tour, a line of --json, or locations from 0."),
     ],
-    rounding: shared.Round = None,
-    depot: shared.Depot = None,
-    end: shared.End = None,
-    open_route: shared.Open = False,
-    free_start: shared.FreeStart = False,
-    encoding: shared.Encoding = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """Print the cost of a tour, or the first rule it breaks.
 
     Example: gpusolve check data/town.pdt data/town.sol
     """
-    problem = read(
-        instance, **shared.reading(rounding, depot, end, open_route, free_start, encoding)
-    )
+    problem = read(instance, **reading)
     locations = read_tour(tour)
     try:
         print(f"feasible, cost {plain_number(checking.check(problem, locations))}")

@@ -33,6 +33,7 @@ Names = Annotated[
 
 
 @app.command()
+@shared.with_groups
 def tour(
     instance: Annotated[str, Argument(metavar="INSTANCE", help="A file with one instance.")],
     tour: Annotated[
@@ -40,20 +41,14 @@ def tour(
     ] = None,
     out: shared.Picture = Path("tour.png"),
     overwrite: shared.Overwrite = False,
-    rounding: shared.Round = None,
-    depot: shared.Depot = None,
-    end: shared.End = None,
-    open_route: shared.Open = False,
-    free_start: shared.FreeStart = False,
-    encoding: shared.Encoding = None,
+    *,
+    reading: shared.Reading,
 ) -> None:
     """A tour, with its direction, pickups, deliveries and pairs.
 
     Example: gpusolve plot tour data/town.pdt data/town.sol --out tour.png
     """
-    problem = read(
-        instance, **shared.reading(rounding, depot, end, open_route, free_start, encoding)
-    )
+    problem = read(instance, **reading)
     _save(
         lambda: plots.plot_tour(problem, read_tour(tour) if tour else solve(problem).tour),
         out,

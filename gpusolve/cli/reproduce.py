@@ -11,9 +11,10 @@ from gpusolve import study
 from gpusolve.cli import options as shared
 from gpusolve.cli.output import print_table
 from gpusolve.errors import SettingsError
-from gpusolve.settings import Options, Settings
+from gpusolve.settings import Settings
 
 
+@shared.with_groups
 def reproduce(
     folder: Annotated[
         Path, Argument(metavar="TSPLIB_FOLDER", help="Holds NAME.tsp and NAME.opt.tour files.")
@@ -42,33 +43,15 @@ def reproduce(
     max_stops: Annotated[
         int | None, Option(metavar="N", help="Leave out larger instances.")
     ] = None,
-    backend: shared.Backend = Settings.backend,
-    threads: shared.Threads = None,
-    device: shared.Device = None,
-    alpha: shared.Alpha = Settings.alpha,
-    beta: shared.Beta = None,
-    gamma: shared.Gamma = Settings.gamma,
-    delta: shared.Delta = None,
-    theta: shared.Theta = None,
-    pi: shared.Pi = Settings.pi,
-    sigma: shared.Sigma = Settings.sigma,
+    *,
+    hardware: shared.Hardware,
+    parameters: shared.Parameters,
 ) -> None:
     """Repeat Tables 2 to 11 of Hooijenga's thesis, with its figures beside ours.
 
     Example: gpusolve reproduce data/tsplib --method sp3 --lambda 5 --lambda 200
     """
-    options = Options(
-        backend=backend,
-        threads=threads,
-        device=device,
-        alpha=alpha,
-        beta=beta,
-        gamma=gamma,
-        delta=delta,
-        theta=theta,
-        pi=pi,
-        sigma=sigma,
-    )
+    options = hardware | parameters
     trials = study.trials(methods or (), inits or (), patiences or (), restarts or ())
     if any(Settings(**options, **trial._asdict()).memetic for trial in trials):
         raise SettingsError("the study is of the thesis's seven methods, not memetic")

@@ -5,12 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Argument, Context, Exit, Option
 
 from gpusolve.cli import options as shared
 from gpusolve.cli.inputs import Inputs
+from gpusolve.cli.options import in_hardware, in_output, in_search
 from gpusolve.cli.output import say
 from gpusolve.cli.printer import Form, Printer
 from gpusolve.cli.progress import Progress
@@ -21,80 +22,85 @@ from gpusolve.formats.tour_files import read_tour
 from gpusolve.problem.checking import stop_order
 from gpusolve.problem.solution import Answer, Failure
 from gpusolve.search.waves import Task
-from gpusolve.settings import Options, Settings
+from gpusolve.settings import DEFAULT_PATIENCE, INITS, METHODS, Options, Settings
 from gpusolve.store.writer import Writer
 
 LEAST_SEARCH_SECONDS = 0.05  # for a limit that starting Python has already used up
 EXIT_SECONDS = 0.02
 
 
+def _search(
+    method: Annotated[
+        str, in_search(metavar="NAME", help=f"One of {', '.join(METHODS)}.")
+    ] = Settings.method,
+    iterations: Annotated[
+        int | None, in_search(metavar="N", help="Memetic steps for each instance.")
+    ] = None,
+    patience: Annotated[
+        int | None,
+        in_search(
+            "--patience",
+            "--lambda",
+            metavar="N",
+            help="The other methods stop after N rounds without a new best. "
+            f"Default: {DEFAULT_PATIENCE}.",
+        ),
+    ] = None,
+    restarts: Annotated[
+        int | None,
+        in_search(metavar="N", help="Searches for each instance; for memetic, its first tours."),
+    ] = None,
+    init: Annotated[
+        str | None, in_search(metavar="NAME", help=f"One of {', '.join(INITS)}.")
+    ] = None,
+) -> Options:
+    return cast(Options, locals())
+
+
+def _form(
+    stops: Annotated[
+        bool, Option("--stops", help="List the stops, with leg and running cost.")
+    ] = False,
+    json: shared.Json = False,
+    csv: Annotated[bool, in_output("--csv", help="List the stops as CSV.")] = False,
+    quiet: Annotated[bool, in_output("--quiet", help="Print only the summary.")] = False,
+) -> Form:
+    chosen = [form for form, given in locals().items() if given]
+    if len(chosen) > 1:
+        raise SettingsError(f"--{chosen[0]} and --{chosen[1]} do not go together")
+    return cast(Form, chosen[0] if chosen else "table")
+
+
+@shared.with_groups
 def solve(
     context: Context,
     paths: Annotated[
         list[str], Argument(metavar="PATH...", help="Files, folders or globs; - is standard input.")
     ],
-    method: Annotated[
-        str, Option(metavar="NAME", help="memetic, ip1, ip2, ap1, ap2, sp1, sp2 or sp3.")
-    ] = Settings.method,
+    *,
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="For the whole call, shared by size.")
     ] = None,
-    iterations: Annotated[
-        int | None, Option(metavar="N", help="Memetic steps for each instance.")
-    ] = None,
-    patience: Annotated[
-        int | None,
-        Option(
-            "--patience",
-            "--lambda",
-            metavar="N",
-            help="The other methods stop after N rounds without a new best. Default: 50.",
-        ),
-    ] = None,
-    restarts: Annotated[
-        int | None,
-        Option(metavar="N", help="Searches for each instance; for memetic, its first tours."),
-    ] = None,
-    init: Annotated[
-        str | None, Option(metavar="NAME", help="best-pair, index-order or double-cycle.")
-    ] = None,
-    initial: Annotated[
-        Path | None, Option(metavar="TOUR", help="Start from this tour, and return no worse.")
-    ] = None,
-    seed: shared.Seed = 0,
-    json: shared.Json = False,
-    stops: Annotated[
-        bool, Option("--stops", help="List the stops, with leg and running cost.")
-    ] = False,
-    csv: Annotated[bool, Option("--csv", help="List the stops as CSV.")] = False,
-    quiet: Annotated[bool, Option("--quiet", help="Print only the summary.")] = False,
-    save_tours: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Write NAME.tour and NAME.sol here.")
-    ] = None,
+    form: Annotated[Form, _form],
     out: Annotated[
         Path | None, Option(metavar="FILE.h5", help="Store the results as they come.")
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Solve only what --out lacks.")] = False,
     overwrite: shared.Overwrite = False,
-    backend: shared.Backend = Settings.backend,
-    threads: shared.Threads = None,
-    device: shared.Device = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Solve on this Dask cluster.")
+    seed: shared.Seed = 0,
+    save_tours: Annotated[
+        Path | None, in_output(metavar="FOLDER", help="Write NAME.tour and NAME.sol here.")
     ] = None,
-    rounding: shared.Round = None,
-    depot: shared.Depot = None,
-    end: shared.End = None,
-    open_route: shared.Open = False,
-    free_start: shared.FreeStart = False,
-    encoding: shared.Encoding = None,
-    alpha: shared.Alpha = Settings.alpha,
-    beta: shared.Beta = None,
-    gamma: shared.Gamma = Settings.gamma,
-    delta: shared.Delta = None,
-    theta: shared.Theta = None,
-    pi: shared.Pi = Settings.pi,
-    sigma: shared.Sigma = Settings.sigma,
+    reading: shared.Reading,
+    search: Annotated[Options, _search],
+    initial: Annotated[
+        Path | None, in_search(metavar="TOUR", help="Start from this tour, and return no worse.")
+    ] = None,
+    hardware: shared.Hardware,
+    scheduler: Annotated[
+        str | None, in_hardware(metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None,
+    parameters: shared.Parameters,
 ) -> None:
     """Solve instances.
 
@@ -102,10 +108,11 @@ def solve(
 
     Example: gpusolve solve data/batch.jsonl --time-limit 1 --json
     """
-    settings = Settings.of({key: context.params[key] for key in Options.__annotations__})  # type: ignore[arg-type]
-    inputs = Inputs(paths, shared.reading(rounding, depot, end, open_route, free_start, encoding))
+    settings = Settings.of(
+        Options(time_limit=time_limit, seed=seed) | search | hardware | parameters
+    )
+    inputs = Inputs(paths, reading)
     _check_storing(out, paths, resume, initial)
-    form = _form({"json": json, "stops": stops, "csv": csv, "quiet": quiet})
     printer = Printer(form, TourFolder(save_tours, overwrite) if save_tours else None)
     progress = Progress()
     pipeline = Pipeline(
@@ -167,13 +174,6 @@ def _start_of(process_began: float, settings: Settings) -> float:
     return max(
         process_began - EXIT_SECONDS, time.monotonic() - max(0, limit - LEAST_SEARCH_SECONDS)
     )
-
-
-def _form(flags: dict[Form, bool]) -> Form:
-    chosen = [form for form, given in flags.items() if given]
-    if len(chosen) > 1:
-        raise SettingsError(f"--{chosen[0]} and --{chosen[1]} do not go together")
-    return chosen[0] if chosen else "table"
 
 
 def _check_storing(out: Path | None, paths: list[str], resume: bool, initial: Path | None) -> None:

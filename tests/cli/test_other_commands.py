@@ -99,6 +99,13 @@ def test_each_help_has_an_example(cli, command):
     assert f"Example: gpusolve {command}" in cli(*command.split(), "--help").stdout
 
 
+def test_solves_help_has_panels_with_the_everyday_options_first(cli):
+    text = cli("solve", "--help").stdout
+    order = "--time-limit --stops Output --csv --depot --method Hardware --threads --alpha"
+    places = [text.rindex(word) for word in order.split()]
+    assert places == sorted(places)
+
+
 def loaded_by(code):
     listing = f"{code}\nimport sys; print(*sys.modules)"
     return set(subprocess.check_output([sys.executable, "-c", listing], text=True).split())
