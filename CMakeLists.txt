@@ -33,7 +33,7 @@ function(add_kernels name)
   target_link_libraries(${name} PRIVATE Threads::Threads)
   if(NOT MSVC)
     # A fused multiply-add rounds differently, and the back ends must agree to the bit.
-    target_compile_options(${name} PRIVATE -ffp-contract=off -fno-math-errno ${ARGN})
+    target_compile_options(${name} PRIVATE -ffp-contract=off -fno-math-errno -fno-trapping-math ${ARGN})
   endif()
   install(TARGETS ${name} DESTINATION gpusolve/native)
 endfunction()

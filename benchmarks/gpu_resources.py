@@ -1,9 +1,9 @@
 """Registers, shared memory and occupancy: python -m benchmarks.gpu_resources"""
 
 import numpy as np
+from gpusolve.backends.cuda_plan import WARP, Limits, plan_launch
 
 from benchmarks.common import table
-from gpusolve.backends.cuda_plan import WARP, Limits, plan_launch
 from gpusolve.backends.layout import EXACT, KERNELS, SEARCH, WALK
 from tests.backends.cuda.nvrtc import ARCHITECTURES, compile_for
 

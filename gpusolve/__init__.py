@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpusolve.problem.checking import check
     from gpusolve.problem.instance import Instance
     from gpusolve.problem.solution import Failure, Solution
-    from gpusolve.solving import solve, solve_batch, solve_stream
+    from gpusolve.solving import solve, solve_arrays, solve_batch, solve_stream
     from gpusolve.store import load_results, solve_to_file
 
 __version__ = "0.1.0"
@@ -33,6 +33,7 @@ __all__ = [
     "read",
     "read_all",
     "solve",
+    "solve_arrays",
     "solve_batch",
     "solve_stream",
     "solve_to_file",

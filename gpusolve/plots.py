@@ -16,7 +16,7 @@ from gpusolve.problem.checking import check
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.metrics import SPHERICAL, flattened
 from gpusolve.problem.result import Result
-from gpusolve.problem.solution import Answer, Solution, closed_route
+from gpusolve.problem.solution import Failure, Solution, closed_route
 
 PICKUP_COLOUR, DELIVERY_COLOUR = "#0072b2", "#d55e00"
 MOST_LABELLED_REQUESTS = 20
@@ -89,7 +89,9 @@ def plot_tour(source: Solution | Instance, tour: Any = None, *, axes: Any = None
     return axes.figure
 
 
-def plot_convergence(results: Solution | Iterable[Answer | Result], *, axes: Any = None) -> Any:
+def plot_convergence(
+    results: Solution | Iterable[Solution | Failure | Result], *, axes: Any = None
+) -> Any:
     """The best cost against the iterations, as in the thesis's Figure 5, for up to ten results."""
     solved = list(
         islice(_solved([results] if isinstance(results, Solution) else results), MOST_CURVES)
@@ -131,7 +133,7 @@ def plot_convergence(results: Solution | Iterable[Answer | Result], *, axes: Any
     return axes.figure
 
 
-def plot_batch(results: Iterable[Answer | Result], *, axes: Any = None) -> Any:
+def plot_batch(results: Iterable[Solution | Failure | Result], *, axes: Any = None) -> Any:
     """The gaps of a batch, or its costs unless all have a best known: bars, or a histogram."""
     names: list[str] = []
     costs, gaps = [], []
@@ -207,7 +209,7 @@ def _draw_ends(axes: Any, instance: Instance, points: Floats) -> None:
             )
 
 
-def _solved(results: Iterable[Answer | Result]) -> Iterable[Result]:
+def _solved(results: Iterable[Solution | Failure | Result]) -> Iterable[Result]:
     return (result for result in map(Result.of, results) if result.error is None)
 
 

@@ -3,14 +3,16 @@
 import math
 import numbers
 import warnings
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any, TypedDict
 
+from gpusolve import headers
 from gpusolve.errors import GpusolveWarning, SettingsError
 
-SCHEMES = ("ip1", "ip2", "ap1", "ap2", "sp1", "sp2", "sp3")  # in the order of the kernels' Method
+SCHEMES = {name: moves_points == "true" for name, moves_points in headers.SCHEMES}
 METHODS = ("memetic", *SCHEMES)
-INITS = ("best-pair", "index-order", "double-cycle")
+INITS = tuple(name.lower().replace("_", "-") for name in headers.Init)
 BACKENDS = ("auto", "cuda", "cpu", "numpy")
 DEFAULT_PATIENCE = 50
 
@@ -71,9 +73,12 @@ class Settings:
 
     @classmethod
     def of(cls, options: Options) -> "Settings":
-        if unknown := sorted(set(options) - {field.name for field in fields(cls)}):
+        if unknown := sorted(options.keys() - Options.__optional_keys__):
             raise SettingsError(f"there is no option {unknown[0]!r}")
-        settings = cls(**options)
+        try:
+            settings = _remembered(**options)
+        except TypeError:  # an unhashable value, which the checks will name
+            settings = cls(**options)
         idle, used = ("patience", "iterations") if settings.memetic else ("iterations", "patience")
         if getattr(settings, idle) is not None:
             message = f"{idle} has no effect on {settings.method}, whose budget is {used}"
@@ -83,6 +88,24 @@ class Settings:
     @property
     def memetic(self) -> bool:
         return self.method == "memetic"
+
+    @property
+    def moves_points(self) -> bool:
+        return SCHEMES.get(self.method, False)
+
+    @property
+    def initialization(self) -> "Settings":
+        """Those of a run that ends with the thesis's Initialization."""
+        return replace(
+            self, method=next(it for it in SCHEMES if not SCHEMES[it]), patience=0, restarts=1
+        )
+
+    @property
+    def rounds_without_gain(self) -> int:
+        return DEFAULT_PATIENCE if self.patience is None else self.patience
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(Settings)  # checking takes longer than a tiny solve
 
 
 _CHOICES = {"method": METHODS, "init": INITS, "backend": BACKENDS}

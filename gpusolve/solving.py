@@ -1,16 +1,74 @@
-"""The public ways to solve. docs/usage.md lists the options."""
+"""The public ways to solve. docs/usage.md lists the options.
 
+There is one path: batches of arrays are cut into waves, and a back end prepares, searches and
+checks each wave. `solve_arrays` is that path bare. The others put Instances on it, and make
+Solutions of what comes back.
+"""
+
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Any, Unpack, cast
+from typing import Any, NamedTuple, Unpack, cast
 
-from gpusolve.engine.run import Pipeline, as_tasks
-from gpusolve.errors import InputError, Interrupted, UnsolvedError
+from gpusolve.backends import placing
+from gpusolve.engine.run import Run, as_items
+from gpusolve.engine.wave import Item, Task
+from gpusolve.errors import GpusolveWarning, InputError, Interrupted, UnsolvedError
+from gpusolve.problem.arrays import is_on_gpu
+from gpusolve.problem.batch import Tours
 from gpusolve.problem.checking import stop_order
+from gpusolve.problem.given_arrays import as_batch
 from gpusolve.problem.instance import Instance
-from gpusolve.problem.solution import Answer, Failure, Solution
-from gpusolve.search.waves import Task
+from gpusolve.problem.solution import Failure, Solution
 from gpusolve.settings import Options, Settings
+
+
+class Arrays(NamedTuple):
+    """What `solve_arrays` gives. A row in `errors` has the tour -1 and the cost NaN."""
+
+    tours: Any  # (B, n) int32
+    costs: Any  # (B,) float64
+    errors: dict[int, str]
+
+
+def solve_arrays(
+    coords: Any = None,
+    *,
+    matrices: Any = None,
+    matrix: Any = None,
+    stops: Any = None,
+    pairs: Any = None,
+    end: int | None = 0,
+    metric: str = "euclidean",
+    rounding: str = "none",
+    initial: Any = None,
+    client: Any = None,
+    **options: Unpack[Options],
+) -> Arrays:
+    """Tours for (B, n, 2) `coords`, (B, n, n) `matrices`, or (B, n) `stops` of one `matrix`.
+
+    Stop 0 is the start. Without `pairs`, stop i pairs with i + (n - 1)/2. CuPy arrays give CuPy
+    arrays, and any others NumPy's. Ctrl-C raises Interrupted, which holds the rows so far.
+    """
+    run = Run(Settings.of(options), client, histories=False)
+    to_gpu = any(map(is_on_gpu, (coords, matrices, matrix, stops)))
+    batch = as_batch(
+        coords=coords, matrices=matrices, matrix=matrix, stops=stops, pairs=pairs,
+        initial=initial, end=end, metric=metric, rounding=rounding,
+    )  # fmt: skip
+    found = placing.Collector(batch, to_gpu)
+    batch, run.settings = placing.beside_backend(batch, run.settings, client is not None)
+    try:
+        for wave in run.waves([batch] if batch.count else [], batch.count * batch.n):
+            found.add(cast(Tours, wave.answers[0]))
+    except KeyboardInterrupt:
+        found.fail_the_rest("interrupted before it was started")
+        interrupted = Interrupted()
+        interrupted.results = Arrays(found.tours, found.costs, found.errors)  # type: ignore[assignment]
+        raise interrupted from None
+    for row, error in list(found.errors.items())[:1]:
+        message = f"{len(found.errors):,} of {batch.count:,} rows have no tour (see .errors)"
+        warnings.warn(f"{message}; row {row}: {error}", GpusolveWarning, stacklevel=2)
+    return Arrays(found.tours, found.costs, found.errors)
 
 
 def solve(
@@ -33,34 +91,34 @@ def solve_batch(
     If some instance has no tour, the rest are still solved: UnsolvedError then holds all results.
     Ctrl-C raises Interrupted, which holds the best tours so far.
     """
-    pipeline = Pipeline(Settings.of(options), client)
-    tasks = as_tasks(instances)
-    results: list[Answer] = []
+    run, items = Run(Settings.of(options), client), as_items(instances)
+    answers: list[Any] = []
     try:
-        for wave in pipeline.waves(tasks if initial is None else _warm(list(tasks), initial)):
-            results += wave
+        for wave in run.waves(items if initial is None else _warm(list(items), initial)):
+            answers += wave.answers
     except KeyboardInterrupt:
-        raise Interrupted(results) from None
-    if failures := [result for result in results if isinstance(result, Failure)]:
+        raise Interrupted(answers) from None
+    if failures := [answer for answer in answers if isinstance(answer, Failure)]:
         others = f" (and {len(failures) - 1} more)" if len(failures) > 1 else ""
-        raise UnsolvedError(f"{failures[0].name}: {failures[0].error}{others}", results)
-    return cast(list[Solution], results)
+        raise UnsolvedError(f"{failures[0].name}: {failures[0].error}{others}", answers)
+    return answers
 
 
 def solve_stream(
     instances: Iterable[Instance | Failure], *, client: Any = None, **options: Unpack[Options]
-) -> Iterator[Answer]:
-    """A Solution or a Failure for each instance, in order, holding only one wave in memory.
+) -> Iterator[Solution | Failure]:
+    """A Solution or a Failure for each instance, in order, holding only a wave or two in memory.
 
     With a `time_limit` the instances are all read first, to share it among them.
     """
-    return chain.from_iterable(Pipeline(Settings.of(options), client).waves(as_tasks(instances)))
+    waves = Run(Settings.of(options), client).waves(as_items(instances))
+    return (cast(Solution | Failure, answer) for wave in waves for answer in wave.answers)
 
 
-def _warm(tasks: list[Task | Failure], tours: Sequence[Any]) -> list[Task | Failure]:
-    if len(tours) != len(tasks):
-        raise InputError(f"there are {len(tasks)} instances, but {len(tours)} initial tours")
+def _warm(items: list[Item], tours: Sequence[Any]) -> list[Item]:
+    if len(tours) != len(items):
+        raise InputError(f"there are {len(items)} instances, but {len(tours)} initial tours")
     return [
-        Task(task.instance, stop_order(task.instance, tour)) if isinstance(task, Task) else task
-        for task, tour in zip(tasks, tours, strict=True)
+        Task(item.instance, stop_order(item.instance, tour)) if isinstance(item, Task) else item
+        for item, tour in zip(items, tours, strict=True)
     ]

@@ -1,16 +1,12 @@
 // The CPU entry points. This file is built once for each instruction set, into its own library.
 #include <math.h>
 
-#include <system_error>
-#include <thread>
-#include <vector>
+#include <memory>
+#include <new>
 
-#include "memetic/exact.h"
-#include "memetic/walk.h"
-#include "platform/queue.h"
+#include "kernels.h"
+#include "platform/pool.h"
 #include "platform/team_cpu.h"
-#include "platform/transfer.h"
-#include "thesis/restart.h"
 
 #if defined(_WIN32)
 #define EXPORT extern "C" __declspec(dllexport)
@@ -18,35 +14,44 @@
 #define EXPORT extern "C" __attribute__((visibility("default")))
 #endif
 
-template <class Worker> static void run_teams(const Launch& launch, int teams) {
-  const auto work = [&launch](int team) {
-    work_through_queue<Worker>(Thread{}, launch, nullptr,
-                               launch.scratch + team * launch.scratch_bytes);
+// This thread's scratch memory, which it keeps for the next launch. Null if there is none to have.
+static char* scratch_of(i64 bytes) {
+  struct alignas(64) Line {
+    char bytes[64];
   };
-  std::vector<std::thread> helpers;
-  try {
-    for (int team = 1; team < teams; ++team)
-      helpers.emplace_back(work, team);
-  } catch (const std::system_error&) {
-    // No more threads are to be had. Those that started share the queue.
+  thread_local std::unique_ptr<Line[]> lines;
+  thread_local i64 count = 0;
+  if (const i64 wanted = bytes / sizeof(Line) + 1; count < wanted) {
+    lines.reset(new (std::nothrow) Line[wanted]);
+    count = lines ? wanted : 0;
   }
-  work(0);
-  for (std::thread& helper : helpers)
-    helper.join();
+  return reinterpret_cast<char*>(lines.get());
 }
 
-EXPORT void gpusolve_search(const Launch* launch, int teams) {
-  run_teams<Search<Thread>>(*launch, teams);
+// Returns whether every team had its memory.
+template <class Kernel> static int run_teams(const Launch& launch) {
+  std::atomic<bool> starved{false};
+  const auto work = [&] {
+    if (char* const scratch = scratch_of(launch.scratch_bytes))
+      work_through_queue<Kernel>(Thread{}, launch, scratch, scratch);
+    else
+      starved = true;
+  };
+  launch.teams > 1 ? Pool::of_this_thread().run(launch.teams, work) : work();
+  return !starved;
 }
-EXPORT void gpusolve_walk(const Launch* launch, int teams) {
-  run_teams<Walk<Thread>>(*launch, teams);
-}
-EXPORT void gpusolve_exact(const Launch* launch, int teams) {
-  run_teams<Exact<Thread>>(*launch, teams);
-}
-EXPORT void gpusolve_transfer(const Launch* launch, int teams) {
-  run_teams<Transfer<Thread>>(*launch, teams);
-}
+
+#define KERNEL(name, Kernel, Team)                                                                 \
+  EXPORT int gpusolve_##name(const Launch* launch) { return run_teams<Kernel<Thread>>(*launch); }
+KERNELS(KERNEL)
+
+#define SCHEME(name, moves_points)                                                                 \
+  EXPORT int gpusolve_##name(const Launch* launch) {                                               \
+    return run_teams<Restart<Thread, name<Thread>, moves_points>>(*launch);                        \
+  }
+SCHEMES(SCHEME)
+
+EXPORT int gpusolve_lanes() { return LANES; }
 
 // A digest of the kernel sources that this library was built from.
 EXPORT const char* gpusolve_digest() { return GPUSOLVE_DIGEST; }

@@ -21,6 +21,12 @@ def public():
     return Path(folder)
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """No test reads or writes the user's timings."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+
+
 @pytest.fixture
 def cli(tmp_path):
     """Runs the real command in an empty folder. No run may end in a traceback."""

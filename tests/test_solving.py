@@ -7,10 +7,7 @@ import pytest
 
 import gpusolve
 from gpusolve import Instance
-from gpusolve.backends.clock import Clock
-from gpusolve.engine.cutting import Batch, Batcher, Capacity
-from gpusolve.search.budget import Budget
-from gpusolve.settings import METHODS, Settings
+from gpusolve.settings import METHODS
 from tests.instances import asymmetric, in_turn, optimum, plane, trace
 
 POINTS = np.random.default_rng(0).random((7, 2))
@@ -25,7 +22,7 @@ def budget(method):
 @pytest.mark.parametrize("method", [*METHODS, "memetic, searching"])
 def test_every_method_takes_shared_locations_and_any_ends(monkeypatch, method):
     if method not in METHODS:
-        monkeypatch.setattr("gpusolve.search.schedule.MOST_EXACT_STOPS", 3)
+        monkeypatch.setattr("gpusolve.backends.plan.MOST_EXACT_STOPS", 3)
         method = "memetic"
     instances = [Instance.from_coords(POINTS, SHARED, start, end) for start, end in ENDS]
     instances.append(
@@ -100,14 +97,6 @@ def test_with_no_time_at_all_there_is_still_a_feasible_tour(monkeypatch):
     monkeypatch.setattr("gpusolve.engine.cutting.GRACE", 0)
     with pytest.warns(gpusolve.GpusolveWarning, match="no time"):
         assert gpusolve.solve(plane(50), time_limit=0).tour == list(range(101))
-
-
-def test_a_time_limit_is_shared_by_size(monkeypatch):
-    monkeypatch.setattr("time.monotonic", lambda: 0.0)
-    batcher = Batcher(Settings(time_limit=100), Capacity(1, 1e6, 1 << 30), 100, 400, durable=True)
-    assert batcher.allot(Batch([], 100, 0))[0] == pytest.approx(25, abs=0.01)
-    budget = Budget(np.array([101, 303]), None, Clock(deadline=4), rate=1e6)
-    assert budget.steps.tolist() == [1e6, 3e6]
 
 
 @pytest.mark.parametrize("options", ENDLESS)

@@ -5,21 +5,30 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from concurrent.futures import Future
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
-@dataclass
+def awaited(future: Future[T]) -> T:
+    """Its result. A plain wait would miss a Ctrl-C that reaches another thread, or on Windows."""
+    while not future.done():
+        with suppress(TimeoutError):
+            future.exception(timeout=0.05)
+    return future.result()
+
+
 class Clock:
-    deadline: float = math.inf  # on time.monotonic
-    last_call: float = math.inf  # a first tour is worth overrunning the deadline until this
-    on_progress: Callable[[float], None] = lambda fraction: None
-    interrupted: bool = False
-    _began: float = field(default_factory=time.monotonic)
-    _share: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._span = max(1e-9, self.deadline - self._began)
+    def __init__(self, deadline: float = math.inf, last_call: float = math.inf) -> None:
+        self.deadline = deadline  # on time.monotonic
+        self.last_call = last_call  # a first tour is worth overrunning the deadline until this
+        self.interrupted = False
+        self.on_progress: Callable[[float], None] | None = None
+        self.await_turn: Callable[[], object] = lambda: None  # until the device is free to search
+        self._began, self._share = time.monotonic(), 0.0
+        self._span = max(1e-9, deadline - self._began)
 
     @classmethod
     def lasting(cls, seconds: float, last_call_seconds: float) -> "Clock":
@@ -35,19 +44,19 @@ class Clock:
 
     def report(self, share: float = 0.0) -> None:
         """Tells `on_progress` how much is done: `share` of the work, or more of the time."""
-        elapsed = (time.monotonic() - self._began) / self._span
-        self._share = min(1.0, max(self._share, share, elapsed))
-        self.on_progress(self._share)
+        if on_progress := self.on_progress:
+            elapsed = (time.monotonic() - self._began) / self._span
+            self._share = min(1.0, max(self._share, share, elapsed))
+            on_progress(self._share)
 
     def expired(self) -> bool:
         return self.remaining() == 0
 
     def overtime(self, seconds: float = math.inf) -> AbstractContextManager[None]:
         """Leaves at least `seconds`, up to the last call, in which to get a first tour."""
+        if not self.limited:
+            return nullcontext()
         return self._until(max(self.deadline, min(self.last_call, time.monotonic() + seconds)))
-
-    def at_most(self, seconds: float) -> AbstractContextManager[None]:
-        return self._until(min(self.deadline, time.monotonic() + seconds))
 
     @contextmanager
     def _until(self, moment: float) -> Iterator[None]:

@@ -4,27 +4,35 @@ import ctypes
 import math
 import os
 import sys
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpusolve.backends import sources
-from gpusolve.backends.driver import CompiledSession, Plan
-from gpusolve.backends.layout import Kernel
-from gpusolve.backends.wave import Wave
+from gpusolve.backends import driver, sources
+from gpusolve.backends.clock import Clock
+from gpusolve.backends.device import Buffer, Jobs, Kernel
+from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
-from gpusolve.problem.arrays import Ints, Records
+from gpusolve.headers import KERNEL_FOLDER
+from gpusolve.problem.arrays import Bytes
+from gpusolve.problem.batch import Batch, Tours
+from gpusolve.settings import Settings
 
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")  # by the library's gpusolve_level
-PAGE = 4096  # teams' scratch lies a page apart, beyond the reach of each other's prefetchers
+STEP_RATE = 4e5  # a first guess, for one core
 _REINSTALL = "install a C++17 compiler and reinstall gpusolve (pip install --no-cache-dir .)"
 
 
 class Cpu:
+    """A back end, and its own device: see protocol.Backend and device.Device."""
+
     name = "cpu"
+    overlaps = False
     ticks_per_second = 1e9
+    lag = 0
 
     def __init__(self, threads: int | None = None) -> None:
         available = instruction_sets()
@@ -34,39 +42,58 @@ class Cpu:
                 f"GPUSOLVE_ISA is {chosen}; this machine runs {', '.join(available)}"
             )
         self._library = _load(_library_paths()[chosen])
-        self.teams = threads or usable_cores()
-        self.width = 1 if self.teams == 1 else 4 * self.teams
-        self.step_rate = 4e5 * min(self.teams, usable_cores())
-        self.description = f"{chosen}, {self.teams} thread{'s' * (self.teams > 1)}"
+        self.lanes = self._library.gpusolve_lanes()
+        teams = threads or usable_cores()
+        self.capacity = Capacity(
+            teams,
+            width=1 if teams == 1 else 4 * teams,
+            step_rate=STEP_RATE * min(teams, usable_cores()),
+            wave_bytes=max(256, 16 * teams) << 20,
+            ample_bytes=max(16, 2 * teams) << 20,  # the allocator reuses this much without faults
+        )
+        self.description = f"{chosen}, {teams} thread{'s' * (teams > 1)}"
 
-    def wave_bytes(self) -> int:
-        return max(256, 16 * self.teams) << 20
+    def get_ready(
+        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+    ) -> None:
+        """The kernels were compiled at install."""
 
-    def open(self, wave: Wave, tour_space: int) -> CompiledSession:
-        return CompiledSession(self, wave, tour_space)
+    def solve(
+        self, batches: Sequence[Batch], settings: Settings, clock: Clock, histories: bool
+    ) -> list[Tours]:
+        return driver.solve(self, self.capacity, batches, settings, clock, histories)
 
-    def empty(self, count: int, dtype: Any) -> Records:
-        return np.empty(count, dtype)
+    def empty(self, size: int) -> Buffer:
+        array = np.empty(size, np.uint8)
+        return Buffer(ctypes.addressof(ctypes.c_char.from_buffer(array.data)), array)
 
-    def upload(self, array: Records) -> Records:
+    def put(self, record: Any) -> Buffer:
+        return Buffer(ctypes.addressof(record), record)
+
+    def place(self, array: Any) -> Buffer:
+        return Buffer(array.ctypes.data, array)
+
+    def fetch(self, array: Bytes) -> Bytes:
         return array
 
-    def download(self, array: Records) -> Records:
-        return array
+    def clear(self, address: int, size: int) -> None:
+        ctypes.memset(address, 0, size)
 
-    def overwrite(self, array: Records, values: Records) -> None:
-        array[:] = values
+    def watch(self, progress: Buffer, wait: bool) -> Any:
+        return progress.owner
 
-    def address(self, array: Records) -> int:
-        return array.ctypes.data
+    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> Callable[[], None]:
+        launch.teams = min(self.capacity.teams, sum(count for _, count in jobs))
+        launch.scratch_bytes = kernel.scratch_bytes(jobs[0][0]) * (
+            self.lanes if kernel.by_lanes else 1
+        )
+        entry, argument = getattr(self._library, f"gpusolve_{kernel.name}"), ctypes.byref(launch)
 
-    def plan(self, kernel: Kernel, sizes: Ints) -> Plan:
-        pages = kernel.scratch_bytes(int(sizes.max())) // PAGE + 2
-        return Plan(min(self.teams, len(sizes)), pages * PAGE)
+        def start() -> None:
+            if not entry(argument):  # ctypes releases the GIL
+                raise MemoryError
 
-    def launch(self, kernel: Kernel, plan: Plan, arguments: Records) -> None:
-        entry = getattr(self._library, f"gpusolve_{kernel.name}")
-        entry(ctypes.c_void_p(arguments.ctypes.data), plan.teams)  # ctypes releases the GIL
+        return start
 
 
 def instruction_sets() -> list[str]:
@@ -99,9 +126,7 @@ def _library_paths() -> dict[str, Path]:
             digest.restype = ctypes.c_char_p
             if digest().decode() == sources.digest():
                 return paths
-            cause = (
-                f"the compiled kernels were built from other sources than {sources.KERNEL_FOLDER}"
-            )
+            cause = f"the compiled kernels were built from other sources than {KERNEL_FOLDER}"
     raise BackendError(f"{cause}: {_REINSTALL}")
 
 

@@ -1,128 +1,128 @@
-"""The driver that `cuda` and `cpu` share: it keeps a wave on a device and launches kernels."""
+"""The driver that `cuda` and `cpu` share: it takes a loaded wave through the kernels' stages."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Protocol
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
-import numpy as np
-
-from gpusolve.backends import layout
+from gpusolve import headers
 from gpusolve.backends.clock import Clock
-from gpusolve.backends.layout import Kernel
-from gpusolve.backends.wave import Wave
-from gpusolve.problem.arrays import Ints, Records, starts
+from gpusolve.backends.device import KERNELS, Device
+from gpusolve.backends.loading import LoadedWave
+from gpusolve.backends.protocol import Capacity
+from gpusolve.problem.batch import Batch, Tours
+from gpusolve.settings import Settings
 
 LAUNCH_SECONDS = 0.03  # Ctrl-C waits for a launch, and a display watchdog kills a long one
+FIRST_TOUR_SECONDS = 0.02  # for the thesis's methods, however late it is
 UNIT = 1 << 18  # arcs between two looks at the clock: about a millisecond of 4-opt**
-LOG_LIMIT = 4096  # improvements after which a job waits for the next launch
+HANDFUL_ARCS = 4096  # a team claims as many small jobs at once as have this many
+FOREVER = 1 << 60  # ticks
 
 
-@dataclass(frozen=True)
-class Plan:
-    """How a kernel is launched."""
-
-    teams: int
-    scratch_bytes: int  # of device memory, for each team
-    shared_bytes: int = 0  # for each team
-    blocks: int = 0
-    block_threads: int = 0
-    block_shared_bytes: int = 0
-
-
-class Device(Protocol):
-    """All that differs between the compiled back ends."""
-
-    ticks_per_second: float
-
-    def empty(self, count: int, dtype: Any) -> Any: ...
-    def upload(self, array: Records) -> Any: ...
-    def download(self, array: Any) -> Records: ...
-    def overwrite(self, array: Any, values: Records) -> None: ...
-    def address(self, array: Any) -> int: ...
-    def plan(self, kernel: Kernel, sizes: Ints) -> Plan: ...
-    def launch(self, kernel: Kernel, plan: Plan, arguments: Records) -> None: ...
+def solve(
+    device: Device,
+    capacity: Capacity,
+    batches: Sequence[Batch],
+    settings: Settings,
+    clock: Clock,
+    histories: bool,
+) -> list[Tours]:
+    wave = LoadedWave(device, capacity, batches, settings, clock, histories)
+    driver = Driver(device, wave)
+    with clock.overtime():
+        framed = driver.finish("frame", clock) and driver.finish("arcs", clock)
+        framed = framed and driver.finish("neighbours", clock)
+    clock.await_turn()
+    if framed and settings.memetic:
+        driver.memetic(clock)
+    elif framed:
+        driver.thesis(settings.method, clock)
+    wave.launch.framed = framed
+    driver.finish("check")
+    return wave.tours(driver.progress)
 
 
-class CompiledSession:
-    """See protocol.Session."""
+class Driver:
+    def __init__(self, device: Device, wave: LoadedWave) -> None:
+        self._device, self._wave = device, wave
+        self._launchers: dict[str, tuple[Any, Callable[[], None]]] = {}
+        self.progress = wave.first_progress
+        wave.launch.unit = UNIT
 
-    def __init__(self, device: Device, wave: Wave, tour_space: int) -> None:
-        self._device = device
-        self._sizes = wave.sizes
-        # Tours cross to and from the host through a tray behind the others.
-        self._tray = tour_space + starts(self._sizes)
-        self._arguments = np.zeros(1, layout.LAUNCH)
-        self._arguments["unit"], self._arguments["log_limit"] = UNIT, LOG_LIMIT
-        self._arrays: dict[str, Any] = {}
-        for name in ("shapes", "arcs", "points", "neighbours"):
-            self._bind(name, device.upload(getattr(wave, name)))
-        self._bind("tours", device.empty(int(self._tray[-1]), np.int32))
-        self._bind("counters", device.empty(3, np.int32))
-        self._bind("scratch", device.empty(0, np.uint8))
+    def thesis(self, scheme: str, clock: Clock) -> None:
+        with clock.overtime(FIRST_TOUR_SECONDS):
+            while (done := self._share_done(scheme)) < 1 and not clock.expired():
+                clock.report(done)
+                self._launch(scheme, clock.remaining())
+                self._watch()
+        self.finish("choose")
 
-    def search(self, jobs: Records, scheme: Records, clock: Clock) -> Records:
-        self._arguments["scheme"] = scheme
-        log = self._bind("log", self._device.empty(2 * (LOG_LIMIT + len(jobs)), np.int64))
-        entries = [np.empty(0, np.int64)]
-        for finished, logged in self._launches(layout.SEARCH, jobs, clock):
-            if logged:
-                entries.append(self._device.download(log[: 2 * logged]).copy())
-            clock.report(finished / len(jobs))
-        return np.concatenate(entries).view(layout.IMPROVEMENT)
-
-    def walk(self, jobs: Records, members: Ints, clock: Clock) -> None:
-        self._bind("members", self._device.upload(members))
-        for _ in self._launches(layout.WALK, jobs, clock):
-            clock.report()
-
-    def exact(self, jobs: Records, clock: Clock) -> None:
-        for _ in self._launches(layout.EXACT, jobs, clock):
-            clock.report()
-
-    def read(self, offsets: Ints) -> Ints:
-        self._transfer(np.arange(len(offsets)), offsets, self._tray[:-1])
-        return self._device.download(self._arrays["tours"][int(self._tray[0]) :]).copy()
-
-    def write(self, tours: Ints, shapes: Ints, offsets: Ints) -> None:
-        self._device.overwrite(self._arrays["tours"][int(self._tray[0]) :], tours.astype(np.int32))
-        self._transfer(shapes, self._tray[shapes], offsets)
-
-    def _bind(self, name: str, array: Any) -> Any:
-        self._arrays[name] = array  # the address is good only while the array lives
-        self._arguments[name] = self._device.address(array)
-        return array
-
-    def _transfer(self, shapes: Ints, sources: Ints, targets: Ints) -> None:
-        jobs = np.zeros(len(shapes), layout.TRANSFER_JOB)
-        jobs["shape"], jobs["source"], jobs["target"] = shapes, sources, targets
-        for _ in self._launches(layout.TRANSFER, jobs, Clock()):
-            pass
-
-    def _launches(self, kernel: Kernel, jobs: Records, clock: Clock) -> Iterator[tuple[int, int]]:
-        """Launches until the jobs end or time does. Yields (jobs finished, log entries)."""
-        if not len(jobs):
+    def memetic(self, clock: Clock) -> None:
+        with clock.overtime():
+            self.finish("exact", clock)
+        budget = self._wave.budget
+        if budget is None:
             return
-        device, arguments, counters = self._device, self._arguments, self._arrays["counters"]
-        plan = device.plan(kernel, self._sizes[jobs["shape"]])
-        if self._arrays["scratch"].size < plan.teams * plan.scratch_bytes:
-            self._bind("scratch", device.empty(plan.teams * plan.scratch_bytes, np.uint8))
-        self._bind("jobs", device.upload(jobs))
-        arguments["scratch_bytes"], arguments["shared_bytes"] = (
-            plan.scratch_bytes,
-            plan.shared_bytes,
-        )
-        arguments["job_count"] = len(jobs)
+        # Every instance's first tour is worth a little overtime.
+        with clock.overtime():
+            while self.progress.rounds < headers.FOUNDING_TURNS and not clock.expired():
+                self._round(budget.allowance, clock.remaining())
+                if self.progress.rounds == 1 and self._share_done("walk") == 1:
+                    break
+        while self.progress.active:
+            budget.record(self.progress.steps, self.progress.rounds)
+            if not (remaining := budget.clock.remaining()):
+                break
+            self._round(budget.allowance, remaining)
+        budget.allowance.cuts, budget.allowance.closing = budget.allowance.cuts + 1, True
+        self._round(budget.allowance, 0)  # takes in the walks as they stand
 
-        first = finished = 0
-        while finished < len(jobs) and (remaining := clock.remaining()):
-            # Turns are short enough for every job to get some before the deadline.
-            turn = remaining * plan.teams / (len(jobs) - finished)
-            arguments["launch_ticks"] = min(LAUNCH_SECONDS, remaining) * device.ticks_per_second
-            arguments["turn_ticks"] = min(LAUNCH_SECONDS, turn) * device.ticks_per_second
-            arguments["first_job"] = first
-            device.overwrite(counters, np.array([0, finished, 0], np.int32))
-            device.launch(kernel, plan, arguments)
-            claimed, finished, logged = device.download(counters).tolist()
-            first = (first + min(claimed, len(jobs))) % len(jobs)
-            yield finished, logged
-        jobs.view(np.uint8)[:] = device.download(self._arrays["jobs"]).view(np.uint8)
+    def finish(self, name: str, clock: Clock | None = None) -> bool:
+        """Runs a stage whose jobs take one turn each. False if time ran out first."""
+        while self._share_done(name) < 1:
+            remaining = clock.remaining() if clock else math.inf
+            if not remaining:
+                return False
+            self._launch(name, remaining)
+            self._watch(wait=True)
+        return True
+
+    def _round(self, allowance: Any, remaining: float) -> None:
+        """Ranks, if the last round is over, and walks. On a GPU this waits for neither."""
+        self._launch("rank", None, allowance)
+        if remaining:
+            self._launch("walk", remaining)
+        self._watch()
+
+    def _share_done(self, name: str) -> float:
+        queue = self.progress.queues[KERNELS[name].stage]
+        return queue.finished / queue.count if queue.count else 1
+
+    def _launch(self, name: str, remaining: float | None, allowance: Any = None) -> None:
+        """With no time given, the launch goes through its whole queue."""
+        launch, start = self._launchers.get(name) or self._configured(name)
+        if remaining is not None:
+            # What is queued ahead of this launch takes time too.
+            seconds, rate = remaining / (1 + self._device.lag), self._device.ticks_per_second
+            launch.launch_ticks = int(min(LAUNCH_SECONDS, seconds) * rate)
+            launch.spare_ticks = int(min(FOREVER, remaining * launch.teams * rate))
+        if allowance is not None:
+            launch.allowance = allowance
+        start()
+
+    def _configured(self, name: str) -> tuple[Any, Callable[[], None]]:
+        kernel, launch = KERNELS[name], headers.Launch.from_buffer_copy(self._wave.launch)
+        jobs = self._wave.jobs[kernel.stage]
+        self._launchers[name] = launch, self._device.configure(kernel, jobs, launch)
+        launch.launch_ticks, launch.handful = FOREVER, 1
+        if kernel.stage not in (headers.RESTART, headers.WALK) and not kernel.by_lanes:
+            each = self.progress.queues[kernel.stage].count // (8 * launch.teams)
+            launch.handful = max(1, min(each, HANDFUL_ARCS // jobs[0][0] ** 2))
+        return self._launchers[name]
+
+    def _watch(self, wait: bool = False) -> None:
+        wave = self._wave
+        self.progress = self._device.watch(wave.progress, wait)
+        if self.progress.logged > wave.launch.log_limit:
+            wave.empty_log(self._device.watch(wave.progress, True).logged)
+            self.progress = self._device.watch(wave.progress, True)

@@ -1,40 +1,37 @@
-"""What a back end provides. The searches in gpusolve.search need nothing else."""
+"""What a back end provides. The engine needs nothing else."""
 
-from typing import Protocol
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, Protocol
 
 from gpusolve.backends.clock import Clock
-from gpusolve.backends.wave import Wave
-from gpusolve.problem.arrays import Ints, Records
+from gpusolve.problem.batch import Batch, Tours
+from gpusolve.settings import Settings
 
 
-class Session(Protocol):
-    """One wave on a back end, with a flat array of tours that jobs refer to by offset."""
+class Capacity(NamedTuple):
+    """What a back end can take on."""
 
-    def search(self, jobs: Records, scheme: Records, clock: Clock) -> Records:
-        """Runs SEARCH_JOB records, in place, until they end or time does. Returns IMPROVEMENTs."""
-
-    def walk(self, jobs: Records, members: Ints, clock: Clock) -> None:
-        """Runs WALK_JOB records, in place, until they end or time does."""
-
-    def exact(self, jobs: Records, clock: Clock) -> None:
-        """Runs EXACT_JOB records, in place, until they end or time does."""
-
-    def read(self, offsets: Ints) -> Ints:
-        """The tour at an offset for each instance, end to end."""
-
-    def write(self, tours: Ints, shapes: Ints, offsets: Ints) -> None:
-        """Given a tour for each instance, end to end, puts that of shapes[i] at offsets[i]."""
+    teams: int  # jobs that run at once
+    width: int  # jobs that keep the teams busy, given that jobs are uneven
+    step_rate: float  # a first guess at memetic steps a second, over all teams
+    wave_bytes: int  # the most memory that a wave should take
+    ample_bytes: int  # a wave gains nothing from being larger than this
 
 
 class Backend(Protocol):
     name: str
     description: str
-    teams: int  # jobs that run at once
-    width: int  # jobs that keep the teams busy, given that jobs are uneven
-    step_rate: float  # a first guess at memetic steps a second, over all teams
+    overlaps: bool  # whether it can prepare one wave while it searches another
 
-    def wave_bytes(self) -> int:
-        """How much memory a wave should take."""
+    @property
+    def capacity(self) -> Capacity: ...
 
-    def open(self, wave: Wave, tour_space: int) -> Session:
-        """Loads a wave. Its tours are at offsets below `tour_space`. May raise MemoryError."""
+    def get_ready(
+        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+    ) -> None:
+        """Does what must not count against a time limit, for instances of these sizes."""
+
+    def solve(
+        self, batches: Sequence[Batch], settings: Settings, clock: Clock, histories: bool
+    ) -> list[Tours]:
+        """Prepares, searches and checks a wave. May raise MemoryError."""

@@ -4,11 +4,7 @@ import hashlib
 import re
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent.parent
-# Inside the package in a wheel, and beside it in a checkout.
-KERNEL_FOLDER = (
-    _PACKAGE / "kernels" if (_PACKAGE / "kernels").is_dir() else _PACKAGE.parent / "kernels"
-)
+from gpusolve.headers import KERNEL_FOLDER
 
 
 def digest() -> str:
@@ -19,8 +15,8 @@ def digest() -> str:
     return hashlib.sha256(digests.encode()).hexdigest()
 
 
-def cuda_source() -> str:
-    """cuda.cu with its headers written in, since CuPy's cache would miss a change to one."""
+def cuda_source(*entries: str) -> str:
+    """cuda.cu and these entries. Headers are written in, or a cache would miss a change to one."""
     seen: set[str] = set()
 
     def text_of(name: str) -> str:
@@ -28,6 +24,11 @@ def cuda_source() -> str:
             return ""
         seen.add(name)
         text = (KERNEL_FOLDER / name).read_text(encoding="utf-8").replace("#pragma once", "")
-        return re.sub(r'#include "(.+)"', lambda include: text_of(include[1]), text)
 
-    return text_of("cuda.cu")
+        def written_in(include: re.Match[str]) -> str:
+            following = text.count("\n", 0, include.end()) + 2
+            return f'{text_of(include[1])}\n#line {following} "{name}"'
+
+        return f'#line 1 "{name}"\n' + re.sub(r'#include "(.+)"', written_in, text)
+
+    return "\n".join((text_of("cuda.cu"), *entries, ""))

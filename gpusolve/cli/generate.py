@@ -13,7 +13,8 @@ from gpusolve.errors import SettingsError
 from gpusolve.formats.batches import halves_paired
 from gpusolve.formats.tour_files import sol_text
 from gpusolve.formats.writing import BATCH_SUFFIXES, write_batch, write_json_lines
-from gpusolve.problem.instance import MOST_STOPS, Instance
+from gpusolve.headers import MOST_STOPS
+from gpusolve.problem.instance import Instance
 from gpusolve.store.files import refuse_existing, replacing
 from gpusolve.study import generation
 

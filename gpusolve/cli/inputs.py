@@ -3,43 +3,45 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from gpusolve.formats import read_all
+from gpusolve.formats import read_items
 from gpusolve.formats.options import ReadKeywords
 from gpusolve.formats.paths import is_tour_of_sibling
-from gpusolve.problem.instance import Instance
-from gpusolve.problem.solution import Failure
-from gpusolve.store.manifest import Manifest
+from gpusolve.problem.batch import Series
+from gpusolve.store.manifest import Input, Manifest, count_of, stops_of
 
 KEPT_BYTES = 64 << 20  # an input that is smaller, or one instance, is parsed only once
 BYTES_PER_STOP = 128
 
 
 class Inputs:
-    def __init__(self, paths: Sequence[str], reading: ReadKeywords) -> None:
+    """With `in_bulk`, the instances of .npz and HDF5 files stay arrays."""
+
+    def __init__(self, paths: Sequence[str], reading: ReadKeywords, in_bulk: bool) -> None:
         self._paths = [path for path in paths if not is_tour_of_sibling(Path(path))] or paths
-        self._reading = reading
-        self._kept: list[Instance | Failure] | None = None
+        self._reading, self._in_bulk = reading, in_bulk
+        self._kept: list[Input] | None = None
 
-    def __iter__(self) -> Iterator[Instance | Failure]:
-        if self._kept is not None:
-            return iter(self._kept)
-        return (
-            item
-            for path in self._paths
-            for item in read_all(path, keep_going=True, **self._reading)
-        )
+    def __iter__(self) -> Iterator[Input]:
+        for item in self._read() if self._kept is None else self._kept:
+            if isinstance(item, Series) and not self._in_bulk:
+                yield from item.instances()
+            else:
+                yield item
 
-    def manifest(self) -> Manifest:
-        return Manifest.of(self._keeping())
+    def manifest(self, digested: bool) -> Manifest:
+        return Manifest.of(self._keeping(), digested)
 
-    def _keeping(self) -> Iterator[Instance | Failure]:
-        kept: list[Instance | Failure] | None = []
+    def _read(self) -> Iterator[Input]:
+        return (item for path in self._paths for item in read_items(path, True, self._reading))
+
+    def _keeping(self) -> Iterator[Input]:
+        kept: list[Input] | None = []
         size = 0
-        for item in self:
+        for item in self._read():
             if kept is not None:
-                size += 512
-                if isinstance(item, Instance):
-                    size += BYTES_PER_STOP * item.stop_count + getattr(item.matrix, "nbytes", 0)
+                matrix = getattr(item, "matrix", None)
+                size += 512 * count_of(item) + BYTES_PER_STOP * stops_of(item)
+                size += 0 if matrix is None else matrix.nbytes
                 kept.append(item)
                 kept = kept if size < KEPT_BYTES or len(kept) == 1 else None
             yield item

@@ -4,12 +4,14 @@ import csv
 import json
 import math
 import sys
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
+import numpy as np
+
 from gpusolve.problem.result import Result
 from gpusolve.problem.solution import Solution, Stop, closed_route, plain_number
+from gpusolve.store.columns import Columns
 
 LONGEST_SHOWN_TOUR = 25  # stops, in a table of several instances
 STOP_COLUMNS = ("stop", "action", "request", "location", "leg", "total")
@@ -131,31 +133,30 @@ class ResultTable:
 class Summary:
     """Running totals, in constant memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, method: str) -> None:
         self.solved = self.failed = self.with_gap = self.at_best = 0
         self.cost = self.gap = self.seconds = 0.0
         self.least, self.most = math.inf, -math.inf
-        self.runs: Counter[tuple[str, str]] = Counter()
+        self._method, self._backends = method, dict[str, None]()
 
-    def add(self, result: Result) -> None:
-        if result.error is not None:
-            self.failed += 1
-            return
-        self.solved += 1
-        self.cost, self.seconds = self.cost + result.cost, self.seconds + result.seconds
-        self.least, self.most = min(self.least, result.cost), max(self.most, result.cost)
-        self.runs[result.method, result.backend] += 1
-        if (gap := result.gap) is not None:
-            self.with_gap, self.gap, self.at_best = (
-                self.with_gap + 1,
-                self.gap + gap,
-                self.at_best + (gap <= 0),
-            )
+    def add(self, columns: Columns) -> None:
+        solved = ~np.isnan(columns["cost"])
+        costs, known = columns["cost"][solved], columns["best_known"][solved]
+        gaps = costs[known > 0] / known[known > 0] - 1
+        self.solved += len(costs)
+        self.failed += len(solved) - len(costs)
+        self.cost += float(costs.sum())
+        self.seconds += float(columns["seconds"].sum())
+        self.least, self.most = costs.min(initial=self.least), costs.max(initial=self.most)
+        self.with_gap += len(gaps)
+        self.gap += float(gaps.sum())
+        self.at_best += int((gaps <= 0).sum())
+        self._backends |= dict.fromkeys(filter(None, dict.fromkeys(columns["backend"])))
 
     def __str__(self) -> str:
         parts = [f"{self.solved:,} solved"]
         if self.solved:
-            runs = ", ".join(f"{method} on {backend}" for method, backend in self.runs)
+            runs = ", ".join(f"{self._method} on {backend}" for backend in self._backends)
             parts[0] += f" by {runs} in {self.seconds:.2f} s"
         parts += [f"{self.failed:,} failed"] if self.failed else []
         if self.solved > 1:

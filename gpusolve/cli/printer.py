@@ -5,26 +5,29 @@ from typing import Literal
 
 from gpusolve.cli import output
 from gpusolve.cli.tour_folder import TourFolder
+from gpusolve.engine.wave import Wave
 from gpusolve.errors import StoreError
-from gpusolve.problem.result import Result
-from gpusolve.problem.solution import Answer, Solution
+from gpusolve.problem.solution import Solution
+from gpusolve.settings import Settings
+from gpusolve.store.columns import failures_in, to_columns, to_results
 
 Form = Literal["table", "json", "stops", "csv", "quiet"]
 
 
 class Printer:
-    def __init__(self, form: Form, tours: TourFolder | None) -> None:
-        self._form, self._tours = form, tours
-        self._table, self._summary = output.ResultTable(), output.Summary()
+    def __init__(self, form: Form, settings: Settings, tours: TourFolder | None) -> None:
+        self._form, self._settings, self._tours = form, settings, tours
+        self._table, self._summary = output.ResultTable(), output.Summary(settings.method)
         self.troubled = False  # whether any instance failed, or its tour could not be saved
 
-    def wave(self, answers: list[Answer]) -> None:
-        results = [Result.of(answer) for answer in answers]
-        solutions = [answer for answer in answers if isinstance(answer, Solution)]
+    def wave(self, wave: Wave) -> None:
+        columns = to_columns(wave)
+        results = to_results(columns, self._settings.method, self._settings.seed)
+        solutions = [answer for answer in wave.answers if isinstance(answer, Solution)]
         if self._form == "json":
             output.print_json(results)
         elif self._form == "table":
-            self._table.print(results)
+            self._table.print(list(results))
         elif self._form == "csv":
             first = not self._summary.solved + self._summary.failed
             output.print_csv([("instance", *output.STOP_COLUMNS)] * first)
@@ -36,14 +39,9 @@ class Printer:
                 output.print_stops(solution)
         sys.stdout.flush()
 
-        for result in results:
-            self._summary.add(result)
-            if result.error is not None:
-                self._complain(
-                    result.error
-                    if result.name in result.error
-                    else f"{result.name}: {result.error}"
-                )
+        self._summary.add(columns)
+        for name, error in failures_in(columns):
+            self._complain(error if name in error else f"{name}: {error}")
         for solution in solutions:
             try:
                 if self._tours:

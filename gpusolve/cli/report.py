@@ -9,6 +9,7 @@ from gpusolve.cli import options as shared
 from gpusolve.cli import output
 from gpusolve.errors import SettingsError
 from gpusolve.settings import Settings
+from gpusolve.store.columns import failures_in
 from gpusolve.store.reader import Results
 
 SHOWN_ERRORS = 5
@@ -38,12 +39,12 @@ def report(
 
 
 def _summarise(results: Results) -> None:
-    summary = output.Summary()
+    summary = output.Summary(results.settings["method"])
     errors: list[tuple[str, str]] = []
-    for result in results:
-        summary.add(result)
-        if result.error is not None and len(errors) < SHOWN_ERRORS:
-            errors.append(("failed", f"{result.name}: {result.error}"))
+    for columns in results.chunks():
+        summary.add(columns)
+        failures = failures_in(columns)[: SHOWN_ERRORS - len(errors)]
+        errors += [("failed", f"{name}: {error}") for name, error in failures]
     expected = results.attributes["input_count"]
     chosen = (
         f"{key} {value}"

@@ -16,12 +16,13 @@ from gpusolve.cli.output import say
 from gpusolve.cli.printer import Form, Printer
 from gpusolve.cli.progress import Progress
 from gpusolve.cli.tour_folder import TourFolder
-from gpusolve.engine.run import Pipeline, as_tasks
+from gpusolve.engine.run import Run, as_items
+from gpusolve.engine.wave import Task, Wave
 from gpusolve.errors import InputError, SettingsError
 from gpusolve.formats.tour_files import read_tour
+from gpusolve.problem.batch import Series
 from gpusolve.problem.checking import stop_order
-from gpusolve.problem.solution import Answer, Failure
-from gpusolve.search.waves import Task
+from gpusolve.problem.solution import Failure
 from gpusolve.settings import DEFAULT_PATIENCE, INITS, METHODS, Options, Settings
 from gpusolve.store.writer import Writer
 
@@ -111,11 +112,11 @@ def solve(
     settings = Settings.of(
         Options(time_limit=time_limit, seed=seed) | search | hardware | parameters
     )
-    inputs = Inputs(paths, reading)
+    inputs = Inputs(paths, reading, form not in ("stops", "csv") and not (save_tours or initial))
     _check_storing(out, paths, resume, initial)
-    printer = Printer(form, TourFolder(save_tours, overwrite) if save_tours else None)
+    printer = Printer(form, settings, TourFolder(save_tours, overwrite) if save_tours else None)
     progress = Progress()
-    pipeline = Pipeline(
+    run = Run(
         settings, scheduler, _start_of(context.obj, settings), on_progress=progress.within_wave
     )
 
@@ -127,8 +128,8 @@ def solve(
                 writer = stack.enter_context(
                     Writer(out, settings, resume=resume, overwrite=overwrite)
                 )
-            for wave in _waves(pipeline, inputs, writer, initial, progress):
-                with progress.after_wave(len(wave)):
+            for wave in _waves(run, inputs, writer, initial, progress):
+                with progress.after_wave(wave.count):
                     printer.wave(wave)
     except KeyboardInterrupt:
         stored = f"; {writer.stored:,} results are stored, and --resume goes on" if writer else ""
@@ -140,21 +141,21 @@ def solve(
 
 
 def _waves(
-    pipeline: Pipeline,
+    run: Run,
     inputs: Inputs,
     writer: Writer | None,
     initial: Path | None,
     progress: Progress,
-) -> Iterator[list[Answer]]:
-    needs_totals = writer or progress.visible or pipeline.settings.time_limit is not None
-    manifest = inputs.manifest() if needs_totals else None
+) -> Iterator[Wave]:
+    needs_totals = writer or progress.visible or run.settings.time_limit is not None
+    manifest = inputs.manifest(digested=bool(writer)) if needs_totals else None
     if writer:
-        waves = writer.run(pipeline, inputs, manifest)
+        waves = writer.waves(run, inputs, manifest)
         if writer.stored:
             say(f"resuming after {writer.stored:,} stored results")
     else:
-        tasks = as_tasks(inputs) if initial is None else _from_tour(inputs, initial)
-        waves = pipeline.waves(tasks, manifest.stops if manifest else None)
+        items = as_items(inputs) if initial is None else _from_tour(inputs, initial)
+        waves = run.waves(items, manifest.stops if manifest else None)
     progress.start(manifest.instances if manifest else None, writer.stored if writer else 0)
     return waves
 
@@ -162,6 +163,7 @@ def _waves(
 def _from_tour(inputs: Inputs, path: Path) -> Iterator[Task | Failure]:
     tour = read_tour(path)
     for item in inputs:
+        assert not isinstance(item, Series)
         try:
             yield item if isinstance(item, Failure) else Task(item, stop_order(item, tour))
         except InputError as error:

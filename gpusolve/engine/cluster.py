@@ -1,141 +1,191 @@
 """Solves waves on a Dask cluster. Dask itself runs again any wave whose worker dies."""
 
-import math
 import time
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import gpusolve
-from gpusolve import backends
+from gpusolve.backends.choice import Announce, Workload, choose
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.cpu import usable_cores
-from gpusolve.backends.protocol import Backend
-from gpusolve.engine.cutting import Batch, Batcher, Capacity
+from gpusolve.backends.protocol import Backend, Capacity
+from gpusolve.engine.wave import Solved, Wave, solve_wave
 from gpusolve.errors import BackendError, GpusolveError
-from gpusolve.problem.solution import Answer, Failure
-from gpusolve.search.waves import Task, solve_wave
+from gpusolve.problem.batch import Batch
 from gpusolve.settings import Settings
 
 CONNECT_SECONDS = 4
 WORKERLESS_SECONDS = 60  # how long a run waits with no worker at all
 
 
-def waves(
-    cluster: Any,
-    items: Iterable[Task | Failure],
-    count: int,
-    settings: Settings,
-    deadline: float,
-    total_stops: int,
-    on_ready: Callable[[], None],
-) -> Iterator[list[Answer]]:
-    """As Pipeline.waves. `cluster` is a client or an address; there are at least `count` items."""
-    with _connected(cluster) as client:
-        capacity = _result(client, client.submit(_capacity, _Job(settings, count), pure=False))
-        on_ready()
-        slots = max(1, sum(client.nthreads().values()))
-        batcher = Batcher(settings, capacity, deadline, total_stops, durable=True, workers=slots)
-        running: deque[tuple[Batch, Any]] = deque()
+class Cluster:
+    """See workers.Workers. `cluster` is a client or an address."""
 
-        def oldest() -> list[Answer]:
-            results, seconds = _result(client, running[0][1])
-            batcher.measured(running.popleft()[0], seconds)
-            return results
-
-        try:
-            for batch in batcher.batches(items):
-                job = _Job(settings, count, batch.items, batcher.allot(batch))
-                with warnings.catch_warnings():
-                    warnings.filterwarnings("ignore", "Sending large graph")
-                    running.append((batch, client.submit(_solve, job, pure=False)))
-                # A wave must not spend its share of a time limit in a queue.
-                while len(running) >= (slots if deadline < math.inf else _backlog(client)):
-                    yield oldest()
-            while running:
-                yield oldest()
-        finally:
-            for _, future in running:
-                future.release()
-
-
-class _Job:
-    """A plain object, which Dask passes whole instead of searching it for futures."""
+    interrupted = False
 
     def __init__(
         self,
+        cluster: Any,
         settings: Settings,
-        count: int,
-        items: list[Task | Failure] | None = None,
-        seconds: tuple[float, float] = (math.inf, math.inf),
+        workload: Workload,
+        histories: bool,
+        announce: Announce,
     ) -> None:
-        self.settings, self.count, self.items, self.seconds = settings, count, items or [], seconds
-        self.version = gpusolve.__version__
+        self._client, self._own_client = _connected(cluster), isinstance(cluster, str)
+        self._order = _Order(settings, workload, histories, gpusolve.__version__)
+        self._announce, self._sizes = announce, set[int]()
+        self._futures: set[Any] = set()
+        self._matrices: dict[int, tuple[Any, Any]] = {}  # id: (matrix, its future)
+        self.slots = 0
 
-    def backend(self) -> Backend:
+    def get_ready(self, sizes: Iterable[int]) -> float:
+        """Asks every worker, since any of them may get a wave."""
+        if self.slots and self._sizes.issuperset(sizes):
+            return 0
+        self._sizes.update(sizes)
+        parcel = _Parcel((self._order, self._sizes))
+        with _reporting():
+            addresses: list[Any] = [[address] for address in self._client.nthreads()]
+        futures = [
+            self._submit(_get_ready, parcel, workers=each, allow_other_workers=bool(each))
+            for each in addresses or [None]
+        ]
+        capacities, seconds, notices = zip(*map(self.finish, futures), strict=True)
+        for notice in chain(*notices):
+            self._announce(notice)
+        self.capacity = Capacity(*map(min, zip(*capacities, strict=True)))
+        self.slots = self.slots or self._threads()
+        return max(seconds)
+
+    def backlog(self) -> int:
+        """Enough for every worker there is now. But a wave must not spend its time in a queue."""
+        return 3 * self._threads() if self._order.settings.time_limit is None else self.slots
+
+    def queued_seconds(self) -> float:
+        return 0
+
+    def start(self, wave: Wave, seconds: tuple[float, float]) -> Any:
+        items, matrix = wave.items, None
+        if isinstance(first := items[0], Batch) and first.shares_matrix:  # it travels only once
+            if id(first.matrix) not in self._matrices:
+                future = self._submit(_opened, _Parcel(first.matrix))
+                self._matrices[id(first.matrix)] = first.matrix, future
+            items, matrix = (
+                [replace(first, matrix=None), *items[1:]],
+                self._matrices[id(first.matrix)][1],
+            )
+        return self._submit(_solve, _Parcel((self._order, items, wave.sizes, seconds)), matrix)
+
+    def finish(self, ticket: Any, on_progress: Callable[[float], None] | None = None) -> Any:
+        staffed_at = time.monotonic()
+        with _reporting():
+            while True:
+                try:
+                    result = ticket.result(timeout=1)
+                except TimeoutError:
+                    staffed_at = time.monotonic() if self._client.nthreads() else staffed_at
+                    if time.monotonic() - staffed_at > WORKERLESS_SECONDS:
+                        cause = "the Dask scheduler has no workers: start `dask worker`"
+                        raise BackendError(cause) from None
+                else:
+                    self._futures.discard(ticket)
+                    return result
+
+    def close(self) -> None:
+        for future in self._futures:
+            future.release()
+        if self._own_client:
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    def _threads(self) -> int:
+        with _reporting():
+            return max(1, sum(self._client.nthreads().values()))
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any, **where: Any) -> Any:
+        with _reporting(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            future = self._client.submit(function, *arguments, pure=False, **where)
+        self._futures.add(future)
+        return future
+
+
+class _Parcel:
+    """A plain object, which Dask passes whole instead of searching it for futures."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+@dataclass(frozen=True)
+class _Order:
+    settings: Settings
+    workload: Workload
+    histories: bool
+    version: str
+
+    def backend(self, sizes: Iterable[int]) -> tuple[Backend, list[str]]:
+        """This worker's, ready for these sizes, and what the user should know of it."""
         from distributed import get_worker
 
         if self.version != gpusolve.__version__:
             raise BackendError(f"a worker has gpusolve {gpusolve.__version__}, not {self.version}")
         threads = self.settings.threads or max(1, usable_cores() // get_worker().state.nthreads)
-        return _backend(replace(self.settings, threads=threads), self.count)
+        backend, notices = _chosen(replace(self.settings, threads=threads), self.workload)
+        notices = notices.copy()
+        backend.get_ready(sizes, self.settings, notices.append)
+        return backend, notices
 
 
-_backend = lru_cache(maxsize=4)(backends.choose)
+@lru_cache(maxsize=4)
+def _chosen(settings: Settings, workload: Workload) -> tuple[Backend, list[str]]:
+    notices: list[str] = []
+    return choose(settings, workload, notices.append), notices
 
 
-def _capacity(job: _Job) -> Capacity:
-    return Capacity.of(job.backend())
+def _opened(parcel: _Parcel) -> Any:
+    return parcel.content
 
 
-def _solve(job: _Job) -> tuple[list[Answer], float]:
-    began, clock = time.monotonic(), Clock.lasting(*job.seconds)
-    return solve_wave(job.items, job.settings, job.backend(), clock), time.monotonic() - began
+def _get_ready(parcel: _Parcel) -> tuple[Capacity, float, list[str]]:
+    (order, sizes), began = parcel.content, time.monotonic()
+    backend, notices = order.backend(sizes)
+    return backend.capacity, (time.monotonic() - began) * backend.overlaps, notices
 
 
-def _backlog(client: Any) -> int:
-    """Waves in flight: enough for every worker there is now, while an earlier wave is awaited."""
-    return 3 * max(1, sum(client.nthreads().values()))
+def _solve(parcel: _Parcel, matrix: Any) -> Solved:
+    order, items, sizes, seconds = parcel.content
+    if matrix is not None:
+        items = [replace(items[0], matrix=matrix), *items[1:]]
+    backend, notices = order.backend(sizes)  # a worker that has just joined may compile here
+    solved = solve_wave(items, order.settings, backend, Clock.lasting(*seconds), order.histories)
+    return solved._replace(notices=notices + solved.notices)
 
 
-@contextmanager
-def _connected(cluster: Any) -> Iterator[Any]:
+def _connected(cluster: Any) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise BackendError(
             'Dask is not installed: pip install ".[dask]" in a gpusolve checkout'
         ) from None
-    client = cluster
-    if isinstance(cluster, str):
-        try:
-            client = Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError) as error:
-            raise BackendError(f"cannot reach a Dask scheduler at {cluster}: {error}") from None
+    if not isinstance(cluster, str):
+        return cluster
     try:
-        yield client
+        return Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise BackendError(f"cannot reach a Dask scheduler at {cluster}: {error}") from None
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    try:
+        yield
     except GpusolveError:
         raise
     except Exception as error:  # a lost scheduler, or anything a worker raised
         raise BackendError(f"the Dask cluster failed: {type(error).__name__}: {error}") from error
-    finally:
-        if client is not cluster:
-            client.close(timeout=CONNECT_SECONDS)
-
-
-def _result(client: Any, future: Any) -> Any:
-    staffed_at = time.monotonic()
-    while True:
-        try:
-            return future.result(timeout=1)
-        except TimeoutError:
-            if client.nthreads():
-                staffed_at = time.monotonic()
-            elif time.monotonic() - staffed_at > WORKERLESS_SECONDS:
-                raise BackendError(
-                    "the Dask scheduler has no workers: start `dask worker`"
-                ) from None

@@ -1,94 +1,134 @@
-"""The main loop: instances come in, wave after wave is solved, results go out in order."""
+"""The main loop: work comes in, wave after wave is solved, answers go out in order."""
 
 import math
 import time
+import warnings
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
-from gpusolve import backends
-from gpusolve.backends.clock import Clock
-from gpusolve.backends.protocol import Backend
-from gpusolve.engine import cluster as distribution
-from gpusolve.engine.cutting import Batch, Batcher, Capacity
-from gpusolve.errors import InputError
+from gpusolve.backends import plan
+from gpusolve.backends.choice import Workload
+from gpusolve.engine.cluster import Cluster
+from gpusolve.engine.cutting import Cutter, census
+from gpusolve.engine.wave import Item, Task, Wave
+from gpusolve.engine.workers import Local, Workers
+from gpusolve.errors import GpusolveWarning, InputError
+from gpusolve.problem.batch import Batch, Series
 from gpusolve.problem.instance import Instance
-from gpusolve.problem.solution import Answer, Failure
-from gpusolve.search.waves import Task, solve_wave
+from gpusolve.problem.solution import Failure
 from gpusolve.settings import Settings
 
-LOOKAHEAD = 1024  # instances; enough to know whether the work can fill a GPU
-LOOKAHEAD_ENTRIES = 1 << 24  # of matrices
+LOOKAHEAD = 1024  # items; enough to know whether the work can fill a GPU
+LOOKAHEAD_BYTES = 32 << 20
+LONG_STREAM = 16  # one that goes on past that is taken to be this many times as long
 
 
 @dataclass
-class Pipeline:
-    """One run. Its time limit counts from `began`."""
+class Run:
+    """One call. Its time limit counts from `began`."""
 
     settings: Settings
     cluster: Any = None  # a Dask client, or a scheduler's address
     began: float = field(default_factory=time.monotonic)
+    histories: bool = True  # whether answers have their iterations and improvements
     durable: bool = False  # keep waves short, since each is stored when it ends
-    on_progress: Callable[[float], None] = lambda instances: None  # within the current wave
+    on_progress: Callable[[float], None] | None = None  # given instances, within the current wave
     on_ready: Callable[[], None] = lambda: None  # once the back end or cluster is known to work
     interrupted: bool = False  # whether Ctrl-C cut the latest wave short
+    _announced: set[str] = field(default_factory=set)
 
-    def waves(
-        self, items: Iterable[Task | Failure], total_stops: int | None = None
-    ) -> Iterator[list[Answer]]:
-        """The results, a wave at a time. Ctrl-C gives the wave in hand, and then raises.
+    def waves(self, items: Iterable[Item], total_stops: int | None = None) -> Iterator[Wave]:
+        """Each wave, with its answers. Ctrl-C gives the wave in hand, and then raises.
 
         A time limit is shared by size. Without `total_stops`, that means reading `items` first.
         """
-        limit = self.settings.time_limit
-        deadline = math.inf if limit is None else self.began + limit
-        if limit is not None and total_stops is None:
-            items = list(items)
-            total_stops = sum(item.instance.stop_count for item in items if isinstance(item, Task))
-        count, items = _look_ahead(iter(items))
+        if self.settings.time_limit is not None and total_stops is None:
+            total_stops = _stops_in(census(items := list(items)))
+        sizes, whole, items = _look_ahead(iter(items))
+        workers = self._workers(sizes, _stops_in(sizes) if whole else total_stops)
+        try:
+            cutter = self._cutter(workers, workers.get_ready(sizes), total_stops or 0)
+            self.on_ready()
+            running: deque[tuple[Wave, Any]] = deque()
+            for wave in chain(cutter.waves(items), [None]):
+                if wave:
+                    cutter.postpone(workers.get_ready(wave.sizes))
+                    seconds = cutter.allot(wave, workers.queued_seconds())
+                    running.append((wave, workers.start(wave, seconds)))
+                while len(running) >= (workers.backlog() if wave else 1):
+                    yield self._finish(*running.popleft(), workers, cutter)
+                    if self.interrupted:
+                        raise KeyboardInterrupt
+        finally:
+            workers.close()
+
+    def _workers(self, sizes: dict[int, int], total_stops: int | None) -> Workers:
+        """The rest of the work is taken to be like its start, of which `sizes` is the census."""
+        steps = {n: count * plan.work_for(n, self.settings) for n, count in sizes.items()}
+        times = LONG_STREAM if total_stops is None else total_stops / max(1, _stops_in(sizes))
+        heaviest = max(steps, key=steps.__getitem__, default=1)
+        workload = Workload(int(times * sum(sizes.values())), heaviest, times * sum(steps.values()))
         if self.cluster is not None:
-            yield from distribution.waves(
-                self.cluster, items, count, self.settings, deadline, total_stops or 0, self.on_ready
-            )
-            return
+            return Cluster(self.cluster, self.settings, workload, self.histories, self._announce)
+        return Local(self.settings, workload, self.histories, self._announce)
 
-        backend = backends.choose(self.settings, count)
-        self.on_ready()
-        batcher = Batcher(
-            self.settings, Capacity.of(backend), deadline, total_stops or 0, durable=self.durable
+    def _cutter(self, workers: Workers, waited: float, total_stops: int) -> Cutter:
+        limit, durable = self.settings.time_limit, self.durable or self.cluster is not None
+        deadline = math.inf if limit is None else self.began + waited + limit
+        return Cutter(
+            self.settings,
+            workers.capacity,
+            deadline,
+            total_stops,
+            durable=durable,
+            slots=workers.slots,
         )
-        for batch in batcher.batches(items):
-            yield self._solve(batch, batcher, backend)
-            if self.interrupted:
-                raise KeyboardInterrupt
 
-    def _solve(self, batch: Batch, batcher: Batcher, backend: Backend) -> list[Answer]:
-        began, clock = time.monotonic(), Clock.lasting(*batcher.allot(batch))
-        clock.on_progress = lambda share: self.on_progress(share * len(batch.items))
-        with clock.catching_interrupt():
-            results = solve_wave(batch.items, self.settings, backend, clock)
-        batcher.measured(batch, time.monotonic() - began)
-        self.interrupted = clock.interrupted
-        return results
+    def _finish(self, wave: Wave, ticket: Any, workers: Workers, cutter: Cutter) -> Wave:
+        report = self.on_progress
+        solved = workers.finish(
+            ticket, (lambda share: report(share * wave.count)) if report else None
+        )
+        wave.answers, self.interrupted = solved.answers, workers.interrupted
+        cutter.measured(wave, solved.seconds)
+        for notice in solved.notices:
+            self._announce(notice)
+        return wave
+
+    def _announce(self, notice: str) -> None:
+        if notice not in self._announced:
+            self._announced.add(notice)
+            warnings.warn(notice, GpusolveWarning, stacklevel=2)
 
 
-def _look_ahead(items: Iterator[Task | Failure]) -> tuple[int, Iterator[Task | Failure]]:
-    """At least how many items there are, and all of them."""
-    first, entries = [], 0
-    for item in islice(items, LOOKAHEAD):
+def _stops_in(sizes: dict[int, int]) -> int:
+    return sum(n * count for n, count in sizes.items())
+
+
+def _look_ahead(items: Iterator[Item]) -> tuple[dict[int, int], bool, Iterator[Item]]:
+    """A census of the first few items, whether there are no more, and all the items."""
+    first, size = [], 0
+    for item in items:
         first.append(item)
-        if isinstance(item, Task) and item.instance.matrix is not None:
-            entries += item.instance.matrix.size
-            if entries > LOOKAHEAD_ENTRIES:
-                break
-    return len(first), chain(iter(first), items)
+        if isinstance(item, Batch):
+            size += item.count * item.row_bytes
+        elif isinstance(item, Task) and item.instance.matrix is not None:
+            size += item.instance.matrix.nbytes
+        if len(first) >= LOOKAHEAD or size > LOOKAHEAD_BYTES:
+            return census(first), False, chain(iter(first), items)
+    return census(first), True, iter(first)
 
 
-def as_tasks(instances: Iterable[Any]) -> Iterator[Task | Failure]:
+def as_items(instances: Iterable[Any]) -> Iterator[Item]:
     if isinstance(instances, Instance | str) or not isinstance(instances, Iterable):
         raise InputError("expected several instances, as a list or from gpusolve.read_all")
     for item in instances:
-        if not isinstance(item, Instance | Failure):
+        if isinstance(item, Instance):
+            yield Task(item)
+        elif isinstance(item, Failure | Series):
+            yield item
+        else:
             raise InputError(f"expected an Instance, as from gpusolve.read, not {item!r:.60}")
-        yield Task(item) if isinstance(item, Instance) else item

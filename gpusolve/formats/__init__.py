@@ -1,7 +1,7 @@
 """Reading instances. docs/formats.md describes each format."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Literal, Unpack, overload
@@ -11,7 +11,9 @@ from gpusolve.formats import paths
 from gpusolve.formats.batches import NotAnInstance
 from gpusolve.formats.detect import Refusal, instances_in
 from gpusolve.formats.options import ReadKeywords, ReadOptions
+from gpusolve.formats.reading import Reading
 from gpusolve.formats.tour_files import best_known_beside
+from gpusolve.problem.batch import Series
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.solution import Failure
 
@@ -42,8 +44,15 @@ def read_all(
 
     Bad input raises InputError, or with `keep_going` gives a Failure in its place.
     """
+    return Reading(read_items(path, keep_going, options))
+
+
+def read_items(
+    path: PathLike, keep_going: bool, options: ReadKeywords
+) -> Generator[Instance | Series | Failure]:
+    """As `read_all`, but the instances of a .npz or HDF5 file stay arrays."""
     for item in _everything(path, ReadOptions(**options)):
-        if isinstance(item, Instance):
+        if not isinstance(item, Refusal):
             yield item
         elif keep_going:
             yield Failure(item.name, str(item.error))
@@ -51,7 +60,7 @@ def read_all(
             raise item.error
 
 
-def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | Refusal]:
+def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | Series | Refusal]:
     empty = True
     for path, named in paths.expand(pattern):
         for item in _file(path, named, options):
@@ -63,7 +72,7 @@ def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | 
         )
 
 
-def _file(path: Path, named: bool, options: ReadOptions) -> Iterator[Instance | Refusal]:
+def _file(path: Path, named: bool, options: ReadOptions) -> Iterator[Instance | Series | Refusal]:
     stem = "stdin" if str(path) == paths.STDIN else path.stem
     try:
         with paths.opened(path) as file:

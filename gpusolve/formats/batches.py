@@ -13,12 +13,13 @@ import numpy as np
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
 from gpusolve.problem.arrays import Floats, Ints
-from gpusolve.problem.instance import LARGEST_COORDINATE, Instance, check_size
+from gpusolve.problem.batch import Series
+from gpusolve.problem.instance import Instance, check_size
 
 ZIP_MAGIC = b"PK"
 HDF5_MAGIC = b"\x89HDF"
 RESULTS_FORMAT = "gpusolve results"  # the `format` attribute of a results file
-CHUNK_POINTS = 1 << 16
+CHUNK_POINTS = 1 << 18
 
 
 class NotAnInstance(InputError):
@@ -30,8 +31,8 @@ def halves_paired(n: int) -> Ints:
     return np.arange(1, n + 1, dtype=np.int64).reshape(2, -1).T.copy()
 
 
-def read_npz(file: IO[bytes], stem: str) -> Iterator[tuple[Instance, bool]]:
-    """Each instance, and whether it is known to be valid."""
+def read_npz(file: IO[bytes], stem: str) -> Iterator[Series]:
+    """The instances, a chunk at a time. Their points are not yet checked."""
     try:
         with zipfile.ZipFile(file) as archive:
             members = {name.removesuffix(".npy").lower(): name for name in archive.namelist()}
@@ -39,14 +40,14 @@ def read_npz(file: IO[bytes], stem: str) -> Iterator[tuple[Instance, bool]]:
                 raise InputError("this is a spreadsheet: save it as CSV")
             _check_keys(members)
             depot, locs = (_Npy(archive, members[key]) for key in ("depot", "locs"))
-            yield from _instances(depot, locs, stem)
+            yield from _chunks(depot, locs, stem)
     except InputError:
         raise
     except Exception as error:  # zipfile and NumPy's header parser raise nearly anything
         raise InputError(f"the .npz file is damaged ({error})") from None
 
 
-def read_hdf5(file: IO[bytes], stem: str) -> Iterator[tuple[Instance, bool]]:
+def read_hdf5(file: IO[bytes], stem: str) -> Iterator[Series]:
     import h5py
 
     try:
@@ -55,7 +56,7 @@ def read_hdf5(file: IO[bytes], stem: str) -> Iterator[tuple[Instance, bool]]:
                 raise NotAnInstance("this is a results file: read it with `gpusolve report`")
             members = {name.lower(): name for name in batch}
             _check_keys(members)
-            yield from _instances(batch[members["depot"]], batch[members["locs"]], stem)
+            yield from _chunks(batch[members["depot"]], batch[members["locs"]], stem)
     except InputError:
         raise
     except Exception as error:  # as does h5py
@@ -100,7 +101,7 @@ def _check_keys(keys: Iterable[str]) -> None:
             raise InputError(f'there is no array "{key}": a batch has "depot" and "locs"')
 
 
-def _instances(depot: Any, locs: Any, stem: str) -> Iterator[tuple[Instance, bool]]:
+def _chunks(depot: Any, locs: Any, stem: str) -> Iterator[Series]:
     for name, array in ("depot", depot), ("locs", locs):
         if array.dtype.kind not in "iuf":
             raise InputError(f'"{name}" holds {array.dtype}, not numbers (nothing is unpickled)')
@@ -119,6 +120,4 @@ def _instances(depot: Any, locs: Any, stem: str) -> Iterator[tuple[Instance, boo
     for first in range(0, count, together):
         rows = slice(first, min(count, first + together))
         coords: Floats = np.concatenate((depot[rows].reshape(-1, 1, 2), locs[rows]), 1, dtype=float)
-        valid = np.less_equal(np.abs(coords).max(axis=(1, 2)), LARGEST_COORDINATE).tolist()
-        for index, points, ok in zip(range(first, count), coords, valid, strict=False):
-            yield Instance(pairs, points, name=f"{stem}-{index}"), ok
+        yield Series.like(Instance(pairs, coords[0], name=stem), coords, first)

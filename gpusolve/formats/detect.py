@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ from gpusolve.formats import (
 from gpusolve.formats.options import ReadOptions
 from gpusolve.formats.text import FALLBACK_ENCODING, Line, Text, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION
+from gpusolve.headers import LARGEST_COORDINATE
+from gpusolve.problem.batch import Series
 from gpusolve.problem.instance import Instance
 
 MOST_HEAD_LINES = 100_000
@@ -35,7 +37,7 @@ class Refusal(NamedTuple):
 
 def instances_in(
     file: IO[bytes], stem: str, options: ReadOptions, best_known: Callable[[], float | None]
-) -> Iterator[Instance | Refusal]:
+) -> Iterator[Instance | Series | Refusal]:
     """Each instance of a file, or why it is refused. Raises if the file cannot be read further."""
     magic = file.read(4)
     file.seek(0)
@@ -43,9 +45,8 @@ def instances_in(
         raise InputError("this file is compressed: unpack it, or pipe it in with zcat")
     if magic == batches.HDF5_MAGIC or (magic.startswith(batches.ZIP_MAGIC) and magic[2:3] < b" "):
         read = batches.read_hdf5 if magic == batches.HDF5_MAGIC else batches.read_npz
-        alters = options.alters
-        for index, (instance, valid) in enumerate(read(file, stem)):
-            yield instance if valid and not alters else _finish(instance, options, warn=index == 0)
+        for chunk in read(file, stem):
+            yield from _finish_chunk(chunk, options)
         return
 
     text = Text(file, options.encoding)
@@ -136,6 +137,22 @@ def _finish(instance: Instance, options: ReadOptions, warn: bool = True) -> Inst
             f"{message}; --round none keeps the real distances", GpusolveWarning, stacklevel=2
         )
     return instance
+
+
+def _finish_chunk(chunk: Series, options: ReadOptions) -> Iterator[Instance | Series | Refusal]:
+    """Runs of good rows stay arrays. They are all alike, so one instance stands for each run."""
+    usable = (np.abs(chunk.coords) <= LARGEST_COORDINATE).all(axis=(1, 2))
+    bounds = [0, *(1 + np.flatnonzero(np.diff(usable))).tolist(), chunk.count]
+    for run in (chunk.rows(first, last) for first, last in pairwise(bounds)):
+        sample = _finish(next(run.rows(0, 1).instances()), options, warn=run.first == 0)
+        if isinstance(sample, Refusal):
+            yield from (_finish(each, options, warn=False) for each in run.instances())
+            continue
+        assert sample.coords is not None
+        coords, added = run.coords, sample.coords[run.coords.shape[1] :]  # an end of the user's
+        if len(added):
+            coords = np.concatenate((coords, np.broadcast_to(added, (run.count, 1, 2))), axis=1)
+        yield Series.like(replace(sample, name=chunk.sample.name), coords, run.first)
 
 
 def _collapsed_share(instance: Instance) -> float:

@@ -10,12 +10,17 @@ from gpusolve.errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
 Records = NDArray[Any]
+
+
+def is_on_gpu(values: Any) -> bool:
+    return type(values).__module__.partition(".")[0] == "cupy"
 
 
 def on_host(values: Any) -> Any:
     """`values`, copied from the GPU if it is a CuPy array."""
-    return values.get() if type(values).__module__.partition(".")[0] == "cupy" else values
+    return values.get() if is_on_gpu(values) else values
 
 
 def table(values: Any, what: str, blank: float | None = None) -> Floats:

@@ -21,7 +21,7 @@ def check(instance: Instance, tour: Any) -> float:
     if forbidden := np.flatnonzero(np.isinf(legs)).tolist():
         a, b = (instance.location_id(at) for at in route[forbidden[0] : forbidden[0] + 2])
         raise InputError(f"the arc from location {a} to {b} is forbidden")
-    return float(legs.sum())
+    return float(np.cumsum([0.0, *legs])[-1])  # in order, as the kernels add them
 
 
 def stop_order(instance: Instance, tour: Any) -> Ints:
@@ -102,3 +102,16 @@ def _as_locations(instance: Instance, tour: Any) -> Ints:
     for at in route[(route < 0) | (route >= instance.location_count)][:1]:
         raise InputError(f"location {at} (counting from 0) does not exist")
     return route.astype(np.int64)
+
+
+def why_no_tour(instance: Instance) -> str | None:
+    """A location that forbidden arcs cut off, if there is one."""
+    assert instance.matrix is not None
+    allowed = np.isfinite(instance.matrix)
+    np.fill_diagonal(allowed, False)
+    for axis, exempt, fault in (0, instance.start, "reached"), (1, instance.end, "left"):
+        for location in np.flatnonzero(~allowed.any(axis=axis)).tolist():
+            if instance.start == instance.end is not None or exempt not in (None, location):
+                name = instance.location_id(location)
+                return f"location {name} cannot be {fault}: all those arcs are forbidden"
+    return None

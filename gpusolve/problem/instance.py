@@ -7,13 +7,9 @@ from typing import Any
 import numpy as np
 
 from gpusolve.errors import InputError
+from gpusolve.headers import ANYWHERE, LARGEST_COORDINATE, LARGEST_COST, MOST_STOPS
 from gpusolve.problem.arrays import Floats, Ints, table
-from gpusolve.problem.metrics import METRICS, ROUNDINGS
-
-MOST_STOPS = 30_001  # the kernels hold a place in the tour in 15 bits
-LARGEST_COORDINATE = 1e150  # its square must fit a double
-LARGEST_COST = 1e300  # and so must a tour of these
-ANYWHERE = -1  # the location of a free start or an open end
+from gpusolve.problem.metrics import METRICS, ROUNDINGS, distance, rounded
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -91,9 +87,9 @@ class Instance:
         else:
             assert self.coords is not None
             points = self.coords.T
-            costs = METRICS[self.metric](points[:, origins], points[:, destinations])
+            costs = distance(points[:, origins], points[:, destinations], self.metric)
         free = (origins == destinations) | (origins == ANYWHERE) | (destinations == ANYWHERE)
-        return np.where(free, 0.0, ROUNDINGS[self.rounding](costs))
+        return np.where(free, 0.0, rounded(costs, self.rounding))
 
     def location_id(self, location: int) -> str:
         """What the user's file calls a location."""
@@ -101,12 +97,7 @@ class Instance:
 
     def checked(self) -> "Instance":
         """This instance, or an InputError that says what is wrong with it."""
-        for name, value, known in (
-            ("metric", self.metric, METRICS),
-            ("rounding", self.rounding, ROUNDINGS),
-        ):
-            if not isinstance(value, str) or value not in known:
-                raise InputError(f"{name} {value!r:.40} is not one of {', '.join(known)}")
+        check_names(self.metric, self.rounding)
         check_size(self.stop_count)
         if self.location_count == 0:
             raise InputError("there are no locations")
@@ -145,15 +136,24 @@ class Instance:
         )
 
 
+def check_names(metric: Any, rounding: Any) -> None:
+    for name, value, known in ("metric", metric, METRICS), ("rounding", rounding, ROUNDINGS):
+        if not isinstance(value, str) or value not in known:
+            raise InputError(f"{name} {value!r:.40} is not one of {', '.join(known)}")
+
+
+def check_axes(axes: int, metric: str) -> None:
+    if axes not in ((2, 3) if metric in ("euclidean", "manhattan", "chebyshev") else (2,)):
+        raise InputError(f"a point needs 2 coordinates, not {axes}")
+
+
 def check_size(stops: int, line: int | None = None) -> None:
     if stops > MOST_STOPS + 1:  # a fixed end may be listed too
         raise InputError(f"{stops:,} stops are more than the limit of {MOST_STOPS:,}", line)
 
 
 def check_coords(coords: Floats, metric: str, noun: str = "") -> None:
-    allowed = (2, 3) if metric in ("euclidean", "manhattan", "chebyshev") else (2,)
-    if coords.shape[1] not in allowed:
-        raise InputError(f"a point needs 2 coordinates, not {coords.shape[1]}")
+    check_axes(coords.shape[1], metric)
     limits = (90, 360) if metric == "haversine" else LARGEST_COORDINATE
     usable = np.abs(coords) <= limits
     if not usable.all():

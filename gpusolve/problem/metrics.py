@@ -1,67 +1,67 @@
 """Distances between points, and the ways of rounding them.
 
-A metric takes two arrays whose first axis is the coordinate, and broadcasts over the rest.
+Points are arrays whose first axis is the coordinate, and broadcast over the rest. Every operation
+is that of kernels/problem/distances.h, so that both give the same bits.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
+from gpusolve import headers
+from gpusolve.headers import ARCSINE_TERMS, EARTH_RADIUS, GEO_PI, GEO_RADIUS, PI, SINE_TERMS
 from gpusolve.problem.arrays import Floats
 
-EARTH_RADIUS = 6_371_008.8  # metres
-
-
-def _squared(a: Floats, b: Floats) -> Floats:
-    total = np.square(a[0] - b[0])
-    for axis in range(1, len(a)):
-        difference = a[axis] - b[axis]
-        difference *= difference
-        total += difference
-    return total
-
-
-def _haversine(a: Floats, b: Floats) -> Floats:
-    """The great circle, from the chord: no trigonometry per pair of points but one arcsine."""
-
-    def on_sphere(point: Floats) -> Floats:
-        latitude, longitude = np.radians(point)
-        ring = np.cos(latitude)
-        return np.array([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-
-    half_chord = np.sqrt(_squared(on_sphere(a), on_sphere(b))) / 2
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(half_chord, 1))
-
-
-def _tsplib_geo(a: Floats, b: Floats) -> Floats:
-    """TSPLIB's GEO: degrees.minutes on its own sphere, with its own pi, plus one kilometre."""
-
-    def radians(point: Floats) -> Floats:
-        degrees = np.trunc(point)
-        return 3.141592 * (degrees + 5 * (point - degrees) / 3) / 180
-
-    (lat_a, lon_a), (lat_b, lon_b) = radians(a), radians(b)
-    across = np.cos(lon_a - lon_b)
-    cosine = ((1 + across) * np.cos(lat_a - lat_b) - (1 - across) * np.cos(lat_a + lat_b)) / 2
-    return 6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1
-
-
-METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
-    "euclidean": lambda a, b: np.sqrt(_squared(a, b)),
-    "manhattan": lambda a, b: np.abs(a - b).sum(axis=0),
-    "chebyshev": lambda a, b: np.abs(a - b).max(axis=0),
-    "haversine": _haversine,
-    "att": lambda a, b: np.sqrt(_squared(a, b) / 10),
-    "geo": _tsplib_geo,
-}
+METRICS = tuple(name.lower() for name in headers.Metric)
+ROUNDINGS = tuple(name.removeprefix("ROUND_").lower() for name in headers.Rounding)
 SPHERICAL = ("haversine", "geo")
 
-ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "none": lambda costs: costs,
-    "nearest": lambda costs: np.floor(costs + 0.5),  # halves go up
-    "up": np.ceil,
-    "down": np.floor,
-}
+
+def distance(a: Floats, b: Floats, metric: str) -> Floats:
+    if metric in SPHERICAL:  # the great circle, from the chord
+        chord = distance(_on_sphere(a, metric), _on_sphere(b, metric), "euclidean")
+        angle = 2 * _arcsine(np.minimum(chord / 2, 1))
+        return GEO_RADIUS * angle + 1 if metric == "geo" else EARTH_RADIUS * angle
+    if metric == "chebyshev":
+        return np.abs(a - b).max(axis=0)
+    term = np.abs if metric == "manhattan" else np.square
+    total = term(a[0] - b[0])
+    for axis in range(1, len(a)):
+        total += term(a[axis] - b[axis])
+    return total if metric == "manhattan" else np.sqrt(total / 10 if metric == "att" else total)
+
+
+def rounded(costs: Floats, rounding: str) -> Floats:
+    if rounding == "none":
+        return costs
+    return np.ceil(costs) if rounding == "up" else np.floor(costs + 0.5 * (rounding == "nearest"))
+
+
+def on_circle(degrees: Floats) -> tuple[Floats, Floats]:
+    """The cosine and the sine."""
+    quarters = np.rint(degrees / 90)
+    turn = quarters - 4 * np.floor(quarters / 4)
+    angle = np.clip((degrees - 90 * quarters) * (PI / 180), -1, 1)
+    squared, sine, cosine = angle * angle, np.ones_like(angle), np.ones_like(angle)
+    for term in range(SINE_TERMS, 0, -1):
+        sine = 1 - sine * squared * (1 / (2 * term * (2 * term + 1)))
+        cosine = 1 - cosine * squared * (1 / (2 * term * (2 * term - 1)))
+    sine, cosine = np.where(turn % 2, (cosine, sine * angle), (sine * angle, cosine))
+    return np.where((turn == 1) | (turn == 2), -cosine, cosine), np.where(turn >= 2, -sine, sine)
+
+
+def _arcsine(value: Floats) -> Floats:
+    reduced = np.where(value > 0.5, np.sqrt((1 - value) / 2), value)
+    squared, total = reduced * reduced, np.ones_like(reduced)
+    for term in range(ARCSINE_TERMS, 0, -1):
+        total = 1 + total * squared * ((2 * term - 1) ** 2 / (2 * term * (2 * term + 1)))
+    return np.where(value > 0.5, PI / 2 - 2 * (total * reduced), total * reduced)
+
+
+def _on_sphere(point: Floats, metric: str) -> Floats:
+    if metric == "geo":  # degrees.minutes
+        whole = np.trunc(point)
+        point = (whole + 5 * (point - whole) / 3) * (GEO_PI / PI)
+    (ring, east), (height, north) = on_circle(point)
+    return np.array([ring * east, ring * north, height])
 
 
 def flattened(points: Floats, metric: str) -> Floats:
@@ -69,5 +69,6 @@ def flattened(points: Floats, metric: str) -> Floats:
     if metric not in SPHERICAL:
         return points[:2]
     latitude, longitude = points
-    east = (longitude - longitude[..., :1] + 180) % 360 - 180 + longitude[..., :1]
-    return np.array([east * np.cos(np.radians(latitude.mean(axis=-1, keepdims=True))), latitude])
+    turned = longitude - longitude[0] + 180
+    east = turned - 360 * np.floor(turned / 360) - 180 + longitude[0]
+    return np.array([east * on_circle(np.cumsum(latitude)[-1] / len(latitude))[0], latitude])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusolve.problem.arrays import Floats
-from gpusolve.problem.solution import Answer, Failure, plain_number
+from gpusolve.problem.solution import Failure, Solution, plain_number
 
 
 class Result(NamedTuple):
@@ -22,7 +22,7 @@ class Result(NamedTuple):
     best_known: float | None = None
 
     @classmethod
-    def of(cls, result: "Answer | Result") -> "Result":
+    def of(cls, result: "Solution | Failure | Result") -> "Result":
         if isinstance(result, Result):
             return result
         if isinstance(result, Failure):

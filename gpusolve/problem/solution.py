@@ -64,9 +64,6 @@ class Failure:
     error: str
 
 
-Answer = Solution | Failure
-
-
 def closed_route(instance: Instance, tour: Ints | list[int]) -> Ints:
     """`tour`, with the return to the depot if the instance has one."""
     closed = instance.start is not None and instance.start == instance.end

@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, Unpack
 
-from gpusolve.engine.run import Pipeline
+from gpusolve.engine.run import Run
+from gpusolve.formats.reading import in_bulk
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.solution import Failure
 from gpusolve.settings import Options, Settings
@@ -23,16 +24,16 @@ def solve_to_file(
     **options: Unpack[Options],
 ) -> Results:
     """Solves any iterable into an HDF5 file, a wave at a time; with `resume`, what it lacks."""
-    pipeline = Pipeline(Settings.of(options), client)
-    with Writer(path, pipeline.settings, resume=resume, overwrite=overwrite) as writer:
-        if pipeline.settings.time_limit is not None:
-            instances = list(instances)
-        manifest = Manifest.of(instances) if isinstance(instances, Sequence) else None
-        for _ in writer.run(pipeline, instances, manifest):
+    run, items = Run(Settings.of(options), client), in_bulk(instances)
+    with Writer(path, run.settings, resume=resume, overwrite=overwrite) as writer:
+        if run.settings.time_limit is not None:
+            items = list(items)
+        manifest = Manifest.of(items) if isinstance(items, Sequence) else None
+        for _ in writer.waves(run, items, manifest):
             pass
     return Results(path)
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
-    """The records and settings of a results file, finished or not."""
+    """The results and settings of a results file, finished or not."""
     return Results(path)

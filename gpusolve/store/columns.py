@@ -1,12 +1,14 @@
 """Results as flat columns: the form they have in the journal and in HDF5."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
 from typing import Any
 
 import numpy as np
 
-from gpusolve.problem.arrays import Records, starts
+from gpusolve.engine.wave import Wave
+from gpusolve.problem.arrays import starts
+from gpusolve.problem.batch import Series, Tours
 from gpusolve.problem.result import Result
 
 Columns = dict[str, Any]  # lists of str for TEXT, arrays for the others
@@ -26,16 +28,52 @@ RAGGED = {
 }
 
 
-def to_columns(results: Sequence[Result], fingerprints: Sequence[bytes]) -> Columns:
+def to_columns(wave: Wave) -> Columns:
+    """A solved wave, without its fingerprints."""
+    parts = []
+    pairs = zip(wave.items, wave.answers, strict=True)
+    for in_bulk, run in groupby(pairs, key=lambda pair: isinstance(pair[1], Tours)):
+        if in_bulk:
+            parts += [_of_series(*pair) for pair in run]  # type: ignore[arg-type]
+        else:
+            parts.append(_of_results([Result.of(answer) for _, answer in run]))  # type: ignore[arg-type]
+    columns = {key: [text for part in parts for text in part[key]] for key in TEXT}
+    arrays = {key: np.concatenate([part[key] for part in parts]) for key in parts[0].keys() - TEXT}
+    return columns | {key: starts(it) if key in RAGGED else it for key, it in arrays.items()}
+
+
+def _of_results(results: Sequence[Result]) -> Columns:
+    """Here the offsets are still lengths, as in `_of_series`."""
     fields = dict(zip(Result._fields, zip(*results, strict=True), strict=True))
     history = np.concatenate(fields["history"])
-    columns: Columns = {key: [_storable(text or "") for text in fields[key]] for key in TEXT}
+    columns: Columns = {key: [text or "" for text in fields[key]] for key in TEXT}
     columns |= {key: np.array(fields[key], kind) for key, kind in NUMBERS.items() if key in fields}
     return columns | {
-        "fingerprint": np.frombuffer(b"".join(fingerprints), "<u8"),
-        "tour_offsets": _offsets(fields["tour"]),
+        "tour_offsets": np.fromiter(map(len, fields["tour"]), np.int64),
         "tours": np.fromiter(chain.from_iterable(fields["tour"]), "<i4"),
-        "history_offsets": _offsets(fields["history"]),
+        "history_offsets": np.fromiter(map(len, fields["history"]), np.int64),
+        "history_iteration": history[:, 0].astype("<i8"),
+        "history_cost": history[:, 1],
+    }
+
+
+def _of_series(series: Series, found: Tours) -> Columns:
+    solved, lengths = ~np.isnan(found.costs), np.diff(found.history_offsets)
+    errors, backends = [""] * series.count, [found.backend] * series.count
+    for row, error in found.errors.items():
+        errors[row], backends[row] = error, ""
+    tours, history = series.visits(found.tours[solved]), found.history[np.repeat(solved, lengths)]
+    return {
+        "name": series.names(),
+        "error": errors,
+        "backend": backends,
+        "cost": found.costs,
+        "best_known": np.full(series.count, np.nan),
+        "seconds": found.seconds * solved,
+        "iterations": found.iterations * solved,
+        "tour_offsets": tours.shape[1] * solved,
+        "tours": tours.ravel().astype("<i4"),
+        "history_offsets": lengths * solved,
         "history_iteration": history[:, 0].astype("<i8"),
         "history_cost": history[:, 1],
     }
@@ -58,10 +96,14 @@ def to_results(columns: Columns, method: str, seed: int) -> Iterator[Result]:
             yield Result(name, None, cost, tours[slice(*tour)], *run, best if best >= 0 else None)
 
 
-def _offsets(runs: Sequence[Any]) -> Records:
-    return starts(np.fromiter(map(len, runs), np.int64))
+def failures_in(columns: Columns) -> list[tuple[str, str]]:
+    """The name and error of each instance that has no tour."""
+    rows = np.flatnonzero(np.isnan(columns["cost"])).tolist()
+    return [(columns["name"][row], columns["error"][row]) for row in rows]
 
 
-def _storable(text: str) -> str:
+def storable(texts: list[str]) -> list[str]:
     """HDF5 strings are UTF-8 without NULs; file names and JSON strings need not be."""
-    return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")
+    if (joined := "".join(texts)).isascii() and "\0" not in joined:
+        return texts
+    return [it.encode(errors="backslashreplace").decode().replace("\0", "\\x00") for it in texts]

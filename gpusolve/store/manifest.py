@@ -1,11 +1,15 @@
-"""What a run needs to know of its whole input in advance: its size, and its fingerprint."""
+"""What a run needs to know of its whole input in advance: its size, and its fingerprints."""
 
-import hashlib
 from collections.abc import Iterable
+from hashlib import sha256
 from typing import NamedTuple
 
+from gpusolve.problem.batch import Series
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.solution import Failure
+
+Input = Instance | Series | Failure
+FINGERPRINT_BYTES = 8
 
 
 class Manifest(NamedTuple):
@@ -14,20 +18,45 @@ class Manifest(NamedTuple):
     digest: str
 
     @classmethod
-    def of(cls, items: Iterable[Instance | Failure]) -> "Manifest":
-        count, stops, digest = 0, 0, hashlib.sha256()
+    def of(cls, items: Iterable[Input], digested: bool = True) -> "Manifest":
+        count, stops, digest = 0, 0, sha256()
         for item in items:
-            count += 1
-            stops += item.stop_count if isinstance(item, Instance) else 0
-            digest.update(fingerprint(item))
-        return cls(count, stops, digest.hexdigest())
+            count, stops = count + count_of(item), stops + stops_of(item)
+            if digested:
+                digest.update(fingerprints(item))
+        return cls(count, stops, digest.hexdigest() if digested else "")
 
 
-def fingerprint(item: Instance | Failure) -> bytes:
-    """Eight bytes that change with an instance's name or problem. Results files store them."""
-    digest = hashlib.sha256(item.name.encode(errors="backslashreplace"))
+def count_of(item: Input) -> int:
+    return item.count if isinstance(item, Series) else 1
+
+
+def stops_of(item: Input) -> int:
+    if isinstance(item, Series):
+        return item.count * item.n
+    return item.stop_count if isinstance(item, Instance) else 0
+
+
+def fingerprints(item: Input) -> bytes:
+    """Eight bytes for each instance, which change with its name or problem."""
+    if isinstance(item, Series):
+        stem, shared = _encoded(item.sample.name), _before_points(item.sample)
+        points, size = item.coords.tobytes(), item.coords[0].nbytes
+        form = stem.replace(b"%", b"%%") + b"-%d" + shared.replace(b"%", b"%%") + b"%b\0"
+        rows = enumerate(range(0, len(points), size), item.first)
+        digests = [sha256(form % (row, points[at : at + size])).digest() for row, at in rows]
+        return b"".join([digest[:FINGERPRINT_BYTES] for digest in digests])
+    digest = sha256(_encoded(item.name))
     if isinstance(item, Instance):
-        digest.update(f"\0{item.start} {item.end} {item.metric} {item.rounding}\0".encode())
-        for array in item.pairs, item.coords, item.matrix:
+        digest.update(_before_points(item))
+        for array in item.coords, item.matrix:
             digest.update(b"\0" if array is None else array.tobytes())
-    return digest.digest()[:8]
+    return digest.digest()[:FINGERPRINT_BYTES]
+
+
+def _before_points(it: Instance) -> bytes:
+    return f"\0{it.start} {it.end} {it.metric} {it.rounding}\0".encode() + it.pairs.tobytes()
+
+
+def _encoded(name: str) -> bytes:
+    return name.encode(errors="backslashreplace")

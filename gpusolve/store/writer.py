@@ -4,25 +4,25 @@ import json
 import os
 import platform
 import uuid
-from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
+from itertools import chain
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
 import gpusolve
-from gpusolve.engine.run import Pipeline, as_tasks
+from gpusolve.engine.run import Run, as_items
+from gpusolve.engine.wave import Task, Wave
 from gpusolve.errors import SettingsError, StoreError
-from gpusolve.problem.instance import Instance
-from gpusolve.problem.result import Result
-from gpusolve.problem.solution import Answer, Failure, Solution
+from gpusolve.problem.arrays import Records
+from gpusolve.problem.batch import Series
 from gpusolve.settings import Settings
 from gpusolve.store import hdf5, journal
-from gpusolve.store.columns import to_columns
+from gpusolve.store.columns import TEXT, storable, to_columns
 from gpusolve.store.files import refuse_existing, reporting
-from gpusolve.store.manifest import Manifest, fingerprint
+from gpusolve.store.manifest import Input, Manifest, count_of, fingerprints, stops_of
 from gpusolve.store.reader import Results
 
 _HARDWARE = ("backend", "threads", "device")  # no tour depends on these
@@ -74,11 +74,9 @@ class Writer:
         finally:
             self._journal.close()
 
-    def run(
-        self, pipeline: Pipeline, items: Iterable[Instance | Failure], manifest: Manifest | None
-    ) -> Iterator[list[Answer]]:
+    def waves(self, run: Run, items: Iterable[Input], manifest: Manifest | None) -> Iterator[Wave]:
         """Opens the file and passes over the instances it has. The result solves the others."""
-        remaining, settings = iter(items), pipeline.settings
+        remaining, settings = _Remaining(items), run.settings
         stops = None if manifest is None else manifest.stops
         if self._resume and self.path.exists():
             done = self._pass_over_stored(remaining, manifest)
@@ -86,8 +84,8 @@ class Writer:
                 settings = replace(settings, time_limit=settings.time_limit * (1 - done / stops))
             stops = None if stops is None else stops - done
         else:  # a run that cannot start must not replace a file, nor leave one in the way
-            pipeline = replace(pipeline, on_ready=lambda: self._create(manifest))
-        return self._solve(replace(pipeline, settings=settings, durable=True), remaining, stops)
+            run = replace(run, on_ready=lambda: self._create(manifest))
+        return self._solve(replace(run, settings=settings, durable=True), remaining, stops)
 
     def _create(self, manifest: Manifest | None) -> None:
         run_id = uuid.uuid4().hex
@@ -109,27 +107,25 @@ class Writer:
         self._journal.file.truncate(0)
         self._run_id = run_id
 
-    def _pass_over_stored(
-        self, items: Iterator[Instance | Failure], manifest: Manifest | None
-    ) -> int:
+    def _pass_over_stored(self, items: "_Remaining", manifest: Manifest | None) -> int:
         """Checks that this is the stored run, and returns the number of stops it has done."""
         results, stops, stored = Results(self.path), 0, 0
         self._check_settings(results.settings)
         for columns in results.chunks():
             self.failed += sum(map(bool, columns["error"]))
-            marks = columns["fingerprint"].view("V8").tolist()
-            for name, mark in zip(columns["name"], marks, strict=True):
-                item = next(items, None)
-                if item is None or fingerprint(item) != mark:
-                    raise self._other_inputs(f"its instance {stored + 1}, {name!r}, differs")
-                stored += 1
-                stops += item.stop_count if isinstance(item, Instance) else 0
+            marks, taken = columns["fingerprint"], list(items.take(len(columns["name"])))
+            found = _fingerprints(taken)
+            differing = np.flatnonzero(found != marks[: len(found)])
+            if (row := differing[0] if len(differing) else len(found)) < len(marks):
+                name = columns["name"][row]
+                raise self._other_inputs(f"its instance {stored + row + 1}, {name!r}, differs")
+            stored, stops = stored + len(marks), stops + sum(map(stops_of, taken))
         count, digest = results.attributes["input_count"], results.attributes["input_digest"]
         if manifest and digest and manifest.digest != digest:
             raise self._other_inputs(
                 f"it had {count} instances, and these {manifest.instances} differ"
             )
-        if results.complete and next(items, None) is not None:
+        if results.complete and any(items.take(1)):
             raise self._other_inputs(f"it ended after {stored} instances")
 
         with hdf5.reading(self.path) as file:
@@ -152,26 +148,42 @@ class Writer:
     def _other_inputs(self, evidence: str) -> StoreError:
         return StoreError(f"cannot resume {self.path} with different inputs: {evidence}")
 
-    def _solve(
-        self, pipeline: Pipeline, items: Iterator[Instance | Failure], stops: int | None
-    ) -> Iterator[list[Answer]]:
-        marks: deque[bytes] = deque()
-
-        def marked() -> Iterator[Any]:
-            for task in as_tasks(items):
-                marks.append(fingerprint(task if isinstance(task, Failure) else task.instance))
-                yield task
-
-        for wave in pipeline.waves(marked(), stops):
+    def _solve(self, run: Run, items: Iterable[Input], stops: int | None) -> Iterator[Wave]:
+        for wave in run.waves(as_items(items), stops):
             # A search that Ctrl-C cut short is shown but not stored: a resume does it in full.
-            if not pipeline.interrupted:
+            if not run.interrupted:
                 assert self._run_id
-                columns = to_columns(
-                    [Result.of(each) for each in wave], [marks.popleft() for _ in wave]
-                )
+                columns = to_columns(wave)
+                columns |= {key: storable(columns[key]) for key in TEXT}
+                inputs = (it.instance if isinstance(it, Task) else it for it in wave.items)
+                columns["fingerprint"] = _fingerprints(cast(Iterable[Input], inputs))
                 with reporting(self.path, _SAFE):
                     self._journal.append(columns, self._run_id, self.stored)
-                self.stored += len(wave)
-                self.failed += sum(not isinstance(each, Solution) for each in wave)
+                self.stored += wave.count
+                self.failed += wave.count - columns["error"].count("")
             yield wave
         self._complete = True
+
+
+class _Remaining:
+    """The input, from which instances can be taken in any number."""
+
+    def __init__(self, items: Iterable[Input]) -> None:
+        self._items, self._left_over = iter(items), list[Input]()
+
+    def __iter__(self) -> Iterator[Input]:
+        return chain(self._left_over, self._items)
+
+    def take(self, count: int) -> Iterator[Input]:
+        while count and (
+            item := self._left_over.pop() if self._left_over else next(self._items, None)
+        ):
+            if isinstance(item, Series) and item.count > count:
+                self._left_over.append(item.rows(count, item.count))
+                item = item.rows(0, count)
+            count -= count_of(item)
+            yield item
+
+
+def _fingerprints(items: Iterable[Input]) -> Records:
+    return np.frombuffer(b"".join(map(fingerprints, items)), "<u8")

@@ -40,7 +40,10 @@ def trials(
 ) -> list[Trial]:
     """Every combination. What is left empty is as in the thesis, which gives AP one init."""
     grid = product(
-        inits or thesis.INITS, patiences or thesis.PATIENCES, restarts or (1,), methods or SCHEMES
+        inits or thesis.INITS,
+        patiences or thesis.PATIENCES,
+        restarts or (1,),
+        methods or list(SCHEMES),
     )
     return [
         Trial(method, init, patience, count)

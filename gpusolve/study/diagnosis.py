@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import gpusolve
-from gpusolve import backends
+from gpusolve.backends import choice
 from gpusolve.errors import BackendError, GpusolveError
 from gpusolve.problem.instance import Instance
 from gpusolve.settings import INITS, SCHEMES
@@ -27,9 +27,9 @@ class Check(NamedTuple):
 def availability(device: int | None = None) -> dict[str, tuple[bool, str]]:
     """For each back end, whether it is there, and what it is or how to get it."""
     found = {}
-    for name in backends.NAMES:
+    for name in choice.NAMES:
         try:
-            found[name] = True, backends.create(name, device=device).description
+            found[name] = True, choice.create(name, device=device).description
         except BackendError as error:
             found[name] = False, str(error)
     return found

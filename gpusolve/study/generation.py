@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from gpusolve.errors import InputError
-from gpusolve.formats.batches import CHUNK_POINTS
 from gpusolve.formats.paths import opened
 from gpusolve.formats.text import Text, whole
 from gpusolve.formats.tour_files import read_tour
@@ -16,6 +15,7 @@ from gpusolve.problem.arrays import Floats
 from gpusolve.problem.checking import check
 from gpusolve.problem.instance import Instance
 
+CHUNK_POINTS = 1 << 16  # a seed's clustered instances depend on this
 STOPS_PER_CLUSTER = 25
 CLUSTER_SPREAD = 0.05  # a standard deviation
 

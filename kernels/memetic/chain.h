@@ -2,8 +2,7 @@
 // the tour. Keys rise along it and tell which of two stops comes first. A step edits `links`
 // and notes what it touched; settle() then keeps the edits or takes them back.
 //
-// Stops are numbered so that those near each other have near numbers, which keeps the costs that
-// a step reads in a few cache lines. A stop's twin is its delivery, or minus its pickup.
+// A stop's twin is its delivery, or minus its pickup.
 //
 // Only a team's leader edits a chain, so only its copy of the counters is up to date.
 #pragma once

@@ -56,12 +56,12 @@ FN int list_differences(const Team& team, int* focus, const Chain& child,
 }
 
 // The member most like a child, if any is alike. Otherwise `parent`.
-template <class Team>
-FN int rival_of(const Team& team, const short* child_next, int n, const int* tours,
-                const i64* members, int count, int parent) {
+template <class Team, class TourOf>
+FN int rival_of(const Team& team, const short* child_next, int n, TourOf tour_of, int count,
+                int parent) {
   Choice likest = {NEVER, 0};
   for (int member = 0; member < count; ++member) {
-    const int* const stops = tours + members[member];
+    const int* const stops = tour_of(member);
     likest.offer(total(team, n - 1,
                        [&](int at) {
                          const int a = stops[at], b = stops[at + 1];

@@ -3,11 +3,12 @@
 #pragma once
 #include "memetic/ruin.h"
 
+enum Kind { REVERSAL, SWAP, MIXED };
+
 // Cuts follow the stops i, j and k, leaving the pieces X = (i, j] and Y = (j, k]. A plain reversal
 // has k = j, and no Y.
 struct Rearrangement {
   enum Form { X_REVERSED = 1, Y_REVERSED = 2, SWAPPED = 4 };
-  enum Kind { REVERSAL, SWAP, MIXED };
 
   int i, j, k;
   int form;

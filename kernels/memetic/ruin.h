@@ -2,6 +2,7 @@
 #pragma once
 #include "memetic/chain.h"
 #include "platform/random.h"
+#include "problem/neighbours.h"
 
 // Where steps start, and which stops are near which.
 struct Places {

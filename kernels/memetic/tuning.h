@@ -1,8 +1,30 @@
-// The constants of a memetic step. gpusolve/backends/reference/tuning.py has the same values, and
-// gpusolve/search/schedule.py those of the population.
+// The constants of the memetic search. gpusolve/backends/plan.py has those that size a population.
 #pragma once
 
-constexpr int NEAR = 24;  // neighbours listed for each stop
+constexpr int MOST_EXACT_STOPS = 17; // these are solved exactly, in less time than a search takes
+
+// Shares of the budget.
+constexpr double RACE_ENDS = 0.48;
+constexpr double LONE_RACE_ENDS = 0.9; // when a population of one has nothing to breed with
+constexpr double BREEDING_ENDS = 0.985;
+
+constexpr int RACE_ROUNDS = 8;
+constexpr int LEAST_JOB_STEPS = 24; // fewer would not repay starting a job
+constexpr int LAST_POPULATION = 3;
+constexpr int QUENCH_STEPS_PER_STOP = 30; // after Ctrl-C
+
+// A child's steps, at 1,000 steps for each stop in all.
+constexpr double CHILD_STEPS_PER_STOP = 0.27;
+constexpr double CHILD_STEPS_PER_DIFFERENCE = 2.3;
+
+// log2 of the temperature in mean edges, at the start and the end of each phase.
+constexpr double RACE_FIRST_HEAT = 2.55;
+constexpr double RACE_LAST_HEAT = -1.0;
+constexpr double CHILD_FIRST_HEAT = -1.3;
+constexpr double CHILD_LAST_HEAT = -3.6;
+constexpr double QUENCH_FIRST_HEAT = -3.0;
+constexpr double QUENCH_LAST_HEAT = -10.0;
+
 constexpr int SLOTS = 24; // edges tried for each stop that is put back
 
 constexpr int SMALLEST_SKELETON = 80; // stops

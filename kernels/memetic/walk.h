@@ -1,30 +1,12 @@
 // One job of the memetic search: get a tour (build one, breed one, or go on from the last), then
-// anneal it. As in search.h, a launch can end between any two units without changing the result.
+// anneal it. A launch can end between any two units of work without changing the result.
 #pragma once
 #include "memetic/cooling.h"
 #include "memetic/crossover.h"
+#include "memetic/population.h"
 #include "memetic/recreate.h"
 #include "memetic/restructure.h"
 #include "thesis/construction.h"
-
-struct WalkJob {
-  i64 tours;   // offset of: the best tour of the walk, the current one, a child's focus
-  i64 members; // where this job's population starts in Launch::members
-  i64 cost;    // of the best tour
-  i64 parent_cost, mate_cost;
-  u64 key;
-  i64 steps;  // for a child: the most it may take
-  i64 cursor; // stops placed, splices tried, or steps taken
-  int shape;
-  int phase;
-  int first_heat, last_heat;
-  int member_count; // 0 unless the job breeds
-  int parent, mate; // ranks in the population
-  int rival;        // the member that the child competes with
-  int least_steps, steps_per_difference;
-  int focus_count;
-  int done;
-};
 
 struct WalkScratch {
   Tour tour;
@@ -38,29 +20,49 @@ struct WalkScratch {
         best_next(arena.take<short>(n)), mate_next(arena.take<short>(n)) {}
 };
 
-template <class Team> struct Walk : WalkScratch {
-  using Job = WalkJob;
-  enum Phase { BUILD, BREED, ANNEAL };
+constexpr i64 walk_bytes(i64 n) { return 51 * n + 2304; }
+
+template <class Team> struct Walk : WalkScratch, Worker<WALK> {
+  static constexpr bool RESUMES = true;
+  static FN i64 scratch_bytes(int n) { return walk_bytes(n); }
+
+  static FN Job find(const Launch& launch, int index) {
+    const WalkEntry entry = static_cast<const WalkEntry*>(launch.walks)[index];
+    return {launch.batches[entry.batch], entry.row, entry.walk};
+  }
+
+  static FN bool run(const Team& team, const Launch& launch, Job job, Arena arena, i64 deadline) {
+    const Population population = {{job.batch, job.number}};
+    WalkRecord& stored = population.walks()[job.repeat];
+    WalkRecord record = stored;
+    if (record.done)
+      return false;
+    const i64 earlier = record.steps_taken();
+    Walk(team, launch, population, record, arena).take_turn(deadline);
+    alone(team, [&] {
+      stored = record;
+      team.claim(&launch.progress->steps, record.steps_taken() - earlier);
+    });
+    return record.done;
+  }
+
+private:
   static constexpr int STEP_ARCS = 1 << 14; // what a step counts for in Launch::unit
 
   const Team& team;
   const Launch& launch;
-  Job& job;
+  const Population& population;
+  WalkRecord& job;
   const Arcs c;
   const int n;
 
-  FN Walk(const Team& team, const Launch& launch, Job& job, Arena& arena)
-      : WalkScratch(arena, launch.shapes[job.shape].n), team(team), launch(launch), job(job),
-        c(launch, launch.shapes[job.shape]), n(c.n) {}
+  FN Walk(const Team& team, const Launch& launch, const Population& population, WalkRecord& job,
+          Arena& arena)
+      : WalkScratch(arena, population.batch.n), team(team), launch(launch), population(population),
+        job(job), c(population.arcs()), n(c.n) {}
 
-  static FN i64 scratch_bytes(int n) {
-    Arena arena = {0};
-    (void)WalkScratch(arena, n);
-    return arena.address;
-  }
-
-  FN void run(int, i64 deadline) {
-    copy(team, chain.twins, places().near(n), n);
+  FN void take_turn(i64 deadline) {
+    copy(team, chain.twins, population.table<short>(population.batch.tables.twins), n);
     if (job.phase == BUILD)
       build(deadline);
     if (job.phase == BREED)
@@ -69,20 +71,20 @@ template <class Team> struct Walk : WalkScratch {
       anneal(deadline);
     if (job.done && job.member_count > 0) {
       list_successors(team, best_next, best(), n);
-      job.rival = rival_of(team, best_next, n, launch.tours, launch.members + job.members,
-                           job.member_count, job.parent);
+      job.rival = rival_of(
+          team, best_next, n, [&](int rank) { return member(rank); }, job.member_count, job.parent);
     }
   }
 
-private:
-  FN int* best() const { return launch.tours + job.tours; }
+  FN int* best() const { return member(job.rank); }
   FN int* current() const { return best() + n; }
   FN int* focus() const { return best() + 2 * n; }
-  FN const int* member(int rank) const { return launch.tours + launch.members[job.members + rank]; }
+  FN int* member(int rank) const { return population.tour(rank); }
   FN u64 key(int phase, i64 index) const { return derive(derive(job.key, phase), index); }
 
   FN Places places() const {
-    return {launch.neighbours + launch.shapes[job.shape].neighbours, focus(), job.focus_count, n};
+    return {population.table<short>(population.batch.tables.neighbours), focus(), job.focus_count,
+            n};
   }
 
   FN void start_annealing() {
@@ -146,10 +148,12 @@ private:
       splice(team, tour, member(job.parent), member(job.mate), random);
       chain.load(team, c, tour.stops);
       alone(team, [&] {
-        remove_damage(chain, c, parent_next, mate_next, LONG_EDGE * job.parent_cost / n);
+        remove_damage(chain, c, parent_next, mate_next,
+                      LONG_EDGE * population.cost(job.parent) / n);
       });
       const i64 cost = recreate(team, chain, c, places(), slots, random, NEVER, false);
-      if (cost < job.cost && cost != job.parent_cost && cost != job.mate_cost) {
+      if (cost < job.cost && cost != population.cost(job.parent) &&
+          cost != population.cost(job.mate)) {
         job.cost = cost;
         alone(team, [&] { chain.write(best()); });
       }
@@ -157,7 +161,7 @@ private:
         return;
     }
     if (job.cost == NEVER) {
-      job.cost = job.parent_cost;
+      job.cost = population.cost(job.parent);
       copy(team, best(), member(job.parent), n);
     }
     chain.load(team, c, best());
@@ -170,7 +174,7 @@ private:
   FN void anneal(i64 deadline) {
     enum { IN_TOURS, IN_CHAIN, IN_BEST_NEXT } best_is = IN_TOURS; // copied only when it is left
     Places near = places();
-    const bool metric = launch.shapes[job.shape].flags & METRIC;
+    const bool metric = !population.batch.matrix.data;
     const u64 stream = derive(job.key, ANNEAL);
     const i64 cooling = i64(job.first_heat - job.last_heat) * (1 << 24) / greater(job.steps, 1ll);
     const int steps_per_unit = greater(1, launch.unit / STEP_ARCS);

@@ -3,14 +3,20 @@
 
 #if defined(__CUDACC__)
 #define FN __device__ __forceinline__
+#define SELDOM FN
+#define FLATTENED FN
 #define UNROLL _Pragma("unroll")
 #define ROLLED_ON_GPU _Pragma("unroll 1") // unrolling would cost more registers than there are
 #elif defined(__GNUC__)
 #define FN inline
+#define SELDOM inline __attribute__((noinline))   // out of the way of the usual case
+#define FLATTENED inline __attribute__((flatten)) // with all that it calls written in
 #define UNROLL _Pragma("GCC unroll 32")
 #define ROLLED_ON_GPU
 #else
 #define FN inline
+#define SELDOM FN
+#define FLATTENED FN
 #define UNROLL
 #define ROLLED_ON_GPU
 #endif
@@ -30,10 +36,21 @@ template <class T> FN void exchange(T& a, T& b) {
   b = kept;
 }
 
-// Stop 0 is the depot. Request r is picked up at stop 2r + 1 and delivered at stop 2r + 2, except
-// in the memetic search: see chain.h.
-FN bool is_pickup(int stop) { return stop & 1; }
-FN int partner(int stop) { return ((stop - 1) ^ 1) + 1; }
+template <class T> FN T clamp(T value, T low, T high) { return lesser(greater(value, low), high); }
+
+template <class To, class From> FN To same_bits(From value) {
+  const union {
+    From from;
+    To to;
+  } both = {value};
+  return both.to;
+}
+
+// Doubles that are not negative are in the order of their bits, so a team can reduce them.
+FN i64 bits_of(double value) { return same_bits<i64>(value); }
+FN double double_of(i64 bits) { return same_bits<double>(bits); }
+FN double infinity() { return double_of(0x7ffll << 52); }
+FN double power_of_two(int exponent) { return double_of(i64(1023 + exponent) << 52); }
 
 // `index` modulo n, for 0 <= index < 2n.
 FN int wrap(int index, int n) { return index < n ? index : index - n; }
@@ -43,8 +60,12 @@ struct Choice {
   i64 value;
   i64 code;
 
+  FN bool operator<(const Choice& other) const {
+    return value < other.value || (value == other.value && code < other.code);
+  }
+
   FN void offer(i64 other_value, i64 other_code) {
-    if (other_value < value || (other_value == value && other_code < code))
+    if (Choice{other_value, other_code} < *this)
       *this = {other_value, other_code};
   }
 };

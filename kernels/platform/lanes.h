@@ -11,6 +11,7 @@ using LaneBits = unsigned; // room for the lanes of several packs
 
 template <int WIDTH> using Pack = int;
 template <int WIDTH> FN int load(const int* from) { return *from; }
+FN void store(int* to, int pack) { *to = pack; }
 template <int WIDTH> FN int spread(int value) { return value; }
 template <int WIDTH> FN int lane_numbers() { return 0; }
 FN unsigned true_lanes(int mask) { return mask != 0; }
@@ -49,6 +50,8 @@ template <int WIDTH> FN Pack<WIDTH> load(const int* from) {
   __builtin_memcpy(&pack, from, sizeof pack);
   return pack;
 }
+
+template <class P> FN void store(int* to, P pack) { __builtin_memcpy(to, &pack, sizeof pack); }
 
 template <int WIDTH> FN Pack<WIDTH> spread(int value) { return Pack<WIDTH>{} + value; }
 

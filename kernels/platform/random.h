@@ -3,9 +3,9 @@
 #include "platform/base.h"
 
 constexpr u64 GOLDEN = 0x9E3779B97F4A7C15ull;
+constexpr u64 ODD = 0xD6E8FEB86659FD93ull;
 
 FN u64 mix(u64 z) {
-  constexpr u64 ODD = 0xD6E8FEB86659FD93ull;
   z = (z ^ (z >> 32)) * ODD;
   z = (z ^ (z >> 32)) * ODD;
   return z ^ (z >> 32);

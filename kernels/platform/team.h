@@ -5,7 +5,10 @@
 //   share(value)           the leader's value, in every thread
 //   reduce(value, op)      op over all threads' values, in every thread
 //   before(value, id, op)  op over the values of lower ranks
-//   ticks(), claim(count)  the clock, and an atomic increment
+//   tally(count)           an increment that is atomic within the team
+//   ticks()                the clock
+//   claim(count, more)     an addition that is atomic among all teams, and gives the old count
+//   depart(count)          the same, and what earlier callers wrote is then visible
 //
 // Every thread of a team takes the same branches around these calls. Only sync() orders memory.
 // This file builds the rest on them.
@@ -17,6 +20,9 @@ struct Sum {
 };
 struct Least {
   FN i64 operator()(i64 a, i64 b) const { return lesser(a, b); }
+};
+struct Most {
+  FN i64 operator()(i64 a, i64 b) const { return greater(a, b); }
 };
 
 // Visits [first, last) in parallel; the results are visible to all afterwards.
@@ -62,12 +68,27 @@ FN void copy(const Team& team, To* to, const From* from, int count) {
   each(team, 0, count, [&](int index) { to[index] = To(from[index]); });
 }
 
-template <class Team, class Term> FN i64 total(const Team& team, int count, Term term) {
-  i64 sum = 0;
+// op over term(0) .. term(count - 1), in every thread.
+template <class Team, class Op, class Term>
+FN i64 fold(const Team& team, int count, i64 identity, Op op, Term term) {
   ROLLED_ON_GPU
   for (int index = team.rank(); index < count; index += team.size())
-    sum += term(index);
-  return team.reduce(sum, Sum{});
+    identity = op(identity, term(index));
+  return team.reduce(identity, op);
+}
+
+template <class Team, class Term> FN i64 total(const Team& team, int count, Term term) {
+  return fold(team, count, 0, Sum{}, term);
+}
+
+// The greatest of some doubles, none of them negative.
+template <class Team, class Term> FN double largest(const Team& team, int count, Term term) {
+  return double_of(fold(team, count, 0, Most{}, [&](int index) { return bits_of(term(index)); }));
+}
+
+// The first index that passes `test`, or `count`.
+template <class Team, class Test> FN int first_where(const Team& team, int count, Test test) {
+  return int(fold(team, count, count, Least{}, [&](int at) { return test(at) ? at : count; }));
 }
 
 template <class Team> FN Choice best_of(const Team& team, Choice own) {
@@ -93,6 +114,20 @@ FN void scan(const Team& team, int count, i64 identity, Op op, Get get, Put put)
     running = op(running, get(index));
   }
   team.sync();
+}
+
+// A bitonic network, in the form whose comparisons all point one way: it takes any count.
+template <class Team> FN void sort(const Team& team, Choice* items, int count) {
+  ROLLED_ON_GPU
+  for (int run = 1; run < count; run *= 2) {
+    ROLLED_ON_GPU
+    for (int gap = run; gap > 0; gap /= 2)
+      each(team, 0, count, [&](int low) {
+        const int high = low ^ (gap == run ? 2 * run - 1 : gap);
+        if (low < high && high < count && items[high] < items[low])
+          exchange(items[low], items[high]);
+      });
+  }
 }
 
 // Whether the leader's clock has passed `deadline`.

@@ -1,4 +1,4 @@
-// On a CPU a team is one thread. Its SIMD lanes are in pack.h.
+// On a CPU a team is one thread. Its SIMD lanes are in lanes.h.
 #pragma once
 #include <atomic>
 #include <chrono>
@@ -18,10 +18,14 @@ struct Thread {
     return std::chrono::duration_cast<std::chrono::nanoseconds>(now).count();
   }
 
-  int claim(int* counter) const {
-    static_assert(sizeof(std::atomic<int>) == sizeof(int));
-    return reinterpret_cast<std::atomic<int>*>(counter)->fetch_add(1, std::memory_order_relaxed);
+  int tally(int* count) const { return (*count)++; }
+
+  template <class T> T claim(T* count, T more = 1) const {
+    static_assert(sizeof(std::atomic<T>) == sizeof(T));
+    return reinterpret_cast<std::atomic<T>*>(count)->fetch_add(more);
   }
+
+  int depart(int* count) const { return claim(count); }
 
   // Writes the first WANTED of the COUNT items that pass `test` to `kept`, and zeros if there are
   // too few. `kept` has room for COUNT + WANTED, so that this needs no branch.

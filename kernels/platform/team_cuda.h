@@ -3,15 +3,33 @@
 #include "platform/team.h"
 
 constexpr int WARP = 32;
+constexpr int MOST_THREADS = 256;   // in a block
+constexpr int MOST_REGISTERS = 128; // for a thread, so that 16 warps fit on a multiprocessor
+constexpr int RESIDENT_BLOCKS = 65536 / MOST_REGISTERS / MOST_THREADS;
 constexpr unsigned ALL_LANES = 0xffffffffu;
 
-struct Warp {
+// What a thread does by itself, in either kind of team.
+struct Lane {
+  FN i64 ticks() const { return clock64(); }
+  FN int tally(int* count) const { return atomicAdd(count, 1); }
+  FN int claim(int* count, int more = 1) const { return atomicAdd(count, more); }
+  FN i64 claim(i64* count, i64 more) const {
+    return i64(atomicAdd(reinterpret_cast<u64*>(count), u64(more)));
+  }
+
+  FN int depart(int* count) const {
+    __threadfence();
+    const int earlier = atomicAdd(count, 1);
+    __threadfence();
+    return earlier;
+  }
+};
+
+struct Warp : Lane {
   FN int rank() const { return threadIdx.x % WARP; }
-  FN int size() const { return WARP; }
+  static constexpr FN int size() { return WARP; }
   FN void sync() const { __syncwarp(); }
   FN i64 share(i64 value) const { return __shfl_sync(ALL_LANES, value, 0); }
-  FN i64 ticks() const { return clock64(); }
-  FN int claim(int* counter) const { return atomicAdd(counter, 1); }
 
   template <class Op> FN i64 reduce(i64 value, Op op) const {
     UNROLL
@@ -45,14 +63,12 @@ struct Warp {
   }
 };
 
-struct Block {
+struct Block : Lane {
   i64* cells; // in shared memory, one for each warp
 
   FN int rank() const { return threadIdx.x; }
   FN int size() const { return blockDim.x; }
   FN void sync() const { __syncthreads(); }
-  FN i64 ticks() const { return Warp{}.ticks(); }
-  FN int claim(int* counter) const { return Warp{}.claim(counter); }
 
   FN i64 share(i64 value) const { return gather(value, 0, 1, Sum{}); }
 

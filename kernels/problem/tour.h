@@ -1,16 +1,17 @@
 // Costs, and a tour held as an array that starts at the depot.
 #pragma once
-#include "platform/launch.h"
 #include "platform/team.h"
 
-// An instance's arc costs, each in [0, 2^27]: four of them add up within an int.
-struct Arcs {
-  const int* out;
-  const int* in;
-  int n;
+// Stop 0 is the depot. Request r is picked up at stop 2r + 1 and delivered at stop 2r + 2, unless
+// the stops are numbered by locality: see numbering.h.
+FN bool is_pickup(int stop) { return stop & 1; }
+FN int partner(int stop) { return ((stop - 1) ^ 1) + 1; }
 
-  FN Arcs(const Launch& launch, const Shape& shape)
-      : out(launch.arcs + shape.arcs), in(launch.arcs + shape.arcs_in), n(shape.n) {}
+// An instance's arc costs, each in [0, FORBIDDEN]: four of them add up within an int.
+struct Arcs {
+  const int* out; // row a holds the costs from a
+  const int* in;  // row b holds the costs to b; equal to `out` when they are symmetric
+  int n;
 
   FN const int* from(int stop) const { return out + stop * n; }
   FN const int* to(int stop) const { return in + stop * n; }

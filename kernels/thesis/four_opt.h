@@ -5,12 +5,11 @@
 // that pass both are costed exactly and checked for precedence.
 #pragma once
 #include "platform/lanes.h"
-#include "thesis/ip.h"
+#include "thesis/costs.h"
 #include "thesis/precedence.h"
 
 constexpr int RING = 8;      // staged rows: v[i] .. v[i+W+1], and one that is being replaced
 constexpr int OVERHANG = 18; // tables run on past n, by k + 2 and the widest pack
-constexpr Choice NO_MOVE = {0, -1};
 
 struct FourOpt {
   int n;

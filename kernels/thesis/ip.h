@@ -1,54 +1,63 @@
-// Instance perturbation. IP1 and IP2 keep the moved points of a restart, never their matrix.
+// Instance perturbation: 4-opt** on moved points leads away from a local optimum of the true ones.
 #pragma once
-#include "platform/random.h"
-#include "problem/tour.h"
+#include "thesis/costs.h"
+#include "thesis/round.h"
 
-FN double distance(const int* a, const int* b) {
-  const double dx = a[0] - b[0], dy = a[1] - b[1];
-  return sqrt(dx * dx + dy * dy);
-}
+constexpr double IP1_BETA = 0.5;
+constexpr double IP2_BETA = 1.0;
 
-// The costs that 4-opt** sees: the instance's own, or the thesis's C' while points are moved.
-struct Costs {
-  Arcs arcs;
-  const int* points; // null for the instance's own
-  int flags;
-
-  FN bool symmetric() const { return points ? flags & CLOSED : arcs.in == arcs.out; }
-
-  FN int moved(int a, int b) const {
-    if (a == b || (a == 0 && flags & FREE_START) || (b == 0 && flags & FREE_END))
-      return 0;
-    return int(distance(points + 2 * a, points + 2 * (b ? b : arcs.n)) + 0.5);
-  }
-
-  FN int operator()(int a, int b) const { return points ? moved(a, b) : arcs(a, b); }
+struct Circle {
+  const int* centre;
+  double radius;
 };
 
-// Step 1 of IP1 and IP2: each vertex moves with probability beta, by a random distance, a random
-// vertical part of it, and a random quadrant.
-template <class Team>
-FN void move_vertices(const Team& team, const Scheme& scheme, const Tour& tour, const int* points,
-                      int* moved, u64 key) {
-  each(team, 0, tour.n + 1, [&](int at) {
-    const int stop = at < tour.n ? tour.stops[at] : tour.n;
-    const int* centre = points + 2 * stop;
-    int dx = 0, dy = 0;
-    Random random = {derive(key, stop)};
-    if (at > 0 && at < tour.n && random.uniform() < scheme.beta) {
-      double radius = scheme.gamma * random.uniform();
-      if (scheme.method == IP1) { // in a circle round the vertex
-        radius *= distance(points, centre);
-      } else { // in a crown round its predecessor
-        centre = points + 2 * tour.stops[at - 1];
-        radius = (1 + radius) * distance(centre, points + 2 * stop);
+// Step 1: each vertex moves with probability beta, onto the circle that circle_of(depot,
+// predecessor, vertex, share) gives for a random share of gamma. Its place there is a random
+// vertical distance and a random quadrant.
+template <class Team, class CircleOf>
+FN void move_vertices(Round<Team>& round, double table_beta, CircleOf circle_of) {
+  round.once([&] {
+    const Parameters& given = round.parameters();
+    const int* const points =
+        round.instance.template table<int>(round.instance.batch.tables.points);
+    const int n = round.tour.n, *const stops = round.tour.stops;
+    const u64 key = round.stream(1).state;
+    each(round.team, 0, n + 1, [&](int at) {
+      const int stop = at < n ? stops[at] : n;
+      Circle circle = {points + 2 * stop, 0};
+      int dx = 0, dy = 0;
+      Random random = {derive(key, stop)};
+      if (at > 0 && at < n && random.uniform() < (given.beta < 0 ? table_beta : given.beta)) {
+        circle = circle_of(points, points + 2 * stops[at - 1], points + 2 * stop,
+                           given.gamma * random.uniform());
+        const double vertical = circle.radius * random.uniform();
+        const int quadrant = random.below(4);
+        dx = int(sqrt(circle.radius * circle.radius - vertical * vertical)) *
+             (quadrant & 1 ? -1 : 1);
+        dy = int(vertical) * (quadrant & 2 ? -1 : 1);
       }
-      const double vertical = radius * random.uniform();
-      const int quadrant = random.below(4);
-      dx = int(sqrt(radius * radius - vertical * vertical)) * (quadrant & 1 ? -1 : 1);
-      dy = int(vertical) * (quadrant & 2 ? -1 : 1);
-    }
-    moved[2 * stop] = centre[0] + dx;
-    moved[2 * stop + 1] = centre[1] + dy;
+      round.other()[2 * stop] = circle.centre[0] + dx;
+      round.other()[2 * stop + 1] = circle.centre[1] + dy;
+    });
   });
+}
+
+// IP1: a vertex moves within a circle round it, of gamma times its distance from the depot.
+template <class Team> FN void ip1(Round<Team>& round) {
+  move_vertices(round, IP1_BETA, [](const int* depot, const int*, const int* vertex, double share) {
+    return Circle{vertex, share * grid_distance(depot, vertex)};
+  });
+  round.four_opt(MOVED_POINTS); // Step 2
+  round.four_opt();             // Step 3 maps the vertices back; then the Postoptimization
+}
+
+// IP2: a vertex moves into the crown round its predecessor, from their distance to 1 + gamma
+// times that.
+template <class Team> FN void ip2(Round<Team>& round) {
+  move_vertices(round, IP2_BETA,
+                [](const int*, const int* before, const int* vertex, double share) {
+                  return Circle{before, (1 + share) * grid_distance(before, vertex)};
+                });
+  round.four_opt(MOVED_POINTS);
+  round.four_opt();
 }

@@ -1,7 +1,7 @@
 // A 4-opt** move, and whether it keeps each pickup before its delivery. That is decided from
 // tables of the tour and the six or fewer vertices of S; the candidate tour is never built.
 #pragma once
-#include "platform/team.h"
+#include "problem/tour.h"
 
 constexpr int W = 5; // the thesis's w: the longest piece A
 constexpr int RECONNECTIONS = 8;

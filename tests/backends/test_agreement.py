@@ -3,8 +3,7 @@
 import pytest
 
 import gpusolve
-from gpusolve.backends import cpu
-from gpusolve.backends import driver as compiled
+from gpusolve.backends import cpu, driver, loading
 from gpusolve.settings import INITS, SCHEMES
 from tests.instances import asymmetric, plane, trace
 
@@ -21,8 +20,9 @@ def assert_all_agree(monkeypatch, instances, **options):
     assert [solved([each], backend="cpu")[0] for each in instances] == expected
 
     # The shortest launches, the smallest units of work, and a log that is always full.
-    for name, value in ("LAUNCH_SECONDS", 0), ("UNIT", 40), ("LOG_LIMIT", 0):
-        monkeypatch.setattr(compiled, name, value)
+    monkeypatch.setattr(driver, "LAUNCH_SECONDS", 0)
+    monkeypatch.setattr(driver, "UNIT", 40)
+    monkeypatch.setattr(loading, "LOG_LIMIT", 0)
     assert solved(backend="cpu", threads=1) == expected
 
 

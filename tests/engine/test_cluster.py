@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 import gpusolve
-from gpusolve.engine import cutting as batching
+from gpusolve.engine import cutting
 from gpusolve.errors import BackendError
 from tests.conftest import DATA
 from tests.instances import asymmetric, plane, trace
@@ -27,7 +27,7 @@ def unused_port():
 
 @pytest.fixture
 def cluster(tmp_path, monkeypatch):
-    monkeypatch.setattr(batching, "WAVE_SECONDS", 0.05)
+    monkeypatch.setattr(cutting, "WAVE_SECONDS", 0.05)
     port = unused_port()
     address = f"tcp://127.0.0.1:{port}"
     worker = [*DASK, "worker", address, "--nthreads", "1", "--no-nanny", *LOOPBACK]

@@ -3,34 +3,36 @@
 
 #include <vector>
 
-#include "memetic/exact.h"
-#include "thesis/restart.h"
+#include "kernels.h"
 #include "platform/team_cpu.h"
-#include "platform/transfer.h"
-#include "memetic/walk.h"
+
+// After the records that it speaks of.
+#include "claims.h"
 
 // Makes the best 4-opt** move in `stops`, and returns its predicted change in cost.
 extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
   const Thread team;
-  Launch launch = {};
-  launch.arcs = arcs;
-  const Shape shape = {0, symmetric ? 0 : n * n, 0, 0, n, 0};
-  std::vector<Link> memory(Search<Thread>::scratch_bytes(n) / sizeof(Link));
+  const Arcs c = {arcs, symmetric ? arcs : arcs + n * n, n};
+  std::vector<Link> memory(restart_bytes(n) / sizeof(Link));
   Arena arena = {reinterpret_cast<u64>(memory.data())};
   const Tour tour(arena, n);
   const FourOpt four_opt(arena, n);
   copy(team, tour.stops, stops, n);
-  const Choice best =
-      four_opt.best_move(team, {Arcs(launch, shape), nullptr, 0}, stops, 0, n, NO_MOVE);
+  const Choice best = four_opt.best_move(team, {c, nullptr, 0}, stops, 0, n, {0, -1});
   if (best.value < 0)
     four_opt.apply(team, tour, best);
   copy(team, stops, tour.stops, n);
   return best.value;
 }
 
-extern "C" i64 search_scratch(int n) { return Search<Thread>::scratch_bytes(n); }
-extern "C" i64 walk_scratch(int n) { return Walk<Thread>::scratch_bytes(n); }
-extern "C" i64 exact_scratch(int n) { return Exact<Thread>::scratch_bytes(n); }
+template <class Scratch> int bytes_of(int n) {
+  Arena arena = {0};
+  (void)Scratch(arena, n);
+  return int(arena.address);
+}
+
+extern "C" int restart_scratch(int n) { return bytes_of<RestartScratch>(n); }
+extern "C" int walk_scratch(int n) { return bytes_of<WalkScratch>(n); }
 extern "C" u64 derived(u64 key, i64 index) { return derive(key, index); }
 
 // Puts one stop after another into the same edge, until the keys there have run out.
@@ -39,10 +41,8 @@ extern "C" int keys_survive_crowding(int keep) {
   constexpr int N = 101;
   const Thread team;
   std::vector<int> arcs(N * N), stops(N);
-  Launch launch = {};
-  launch.arcs = arcs.data();
-  const Arcs c(launch, {0, 0, 0, 0, N, 0});
-  std::vector<Link> memory(Walk<Thread>::scratch_bytes(N) / sizeof(Link));
+  const Arcs c = {arcs.data(), arcs.data(), N};
+  std::vector<Link> memory(walk_bytes(N) / sizeof(Link));
   Arena arena = {reinterpret_cast<u64>(memory.data())};
   Chain chain(arena, N);
   for (int stop = 0; stop < N; ++stop) {

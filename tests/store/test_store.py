@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import gpusolve
-from gpusolve.engine import cutting as batching
+from gpusolve.engine import cutting
 from gpusolve.errors import StoreError
 from gpusolve.settings import Settings
 from gpusolve.store.writer import Writer
@@ -24,7 +24,7 @@ QUICK = {"iterations": 50, "threads": 1}
 
 @pytest.fixture
 def out(tmp_path, monkeypatch):
-    monkeypatch.setattr(batching, "WAVE_SECONDS", 0)  # a wave for each instance
+    monkeypatch.setattr(cutting, "WAVE_SECONDS", 0)  # a wave for each instance
     monkeypatch.setattr("gpusolve.engine.run.LOOKAHEAD", 1)
     return tmp_path / "results.h5"
 

@@ -1,83 +1,107 @@
-"""The `numpy` back end: the reference for every kernel, under the same file names."""
+"""The `numpy` back end: the reference for every kernel, under the same folder and file names."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
+from gpusolve import headers
+from gpusolve.backends import answers, plan
+from gpusolve.backends.budget import Budget
 from gpusolve.backends.clock import Clock
-from gpusolve.backends.layout import IMPROVEMENT
-from gpusolve.backends.reference.memetic.exact import optimal_tour
-from gpusolve.backends.reference.memetic.walk import Walk
-from gpusolve.backends.reference.problem.tour import length
-from gpusolve.backends.reference.thesis.restart import Search
-from gpusolve.backends.wave import Wave
-from gpusolve.problem.arrays import Ints, Records, starts
+from gpusolve.backends.protocol import Capacity
+from gpusolve.backends.reference.memetic.exact import solve_exactly
+from gpusolve.backends.reference.memetic.ranking import Population
+from gpusolve.backends.reference.problem.checking import check
+from gpusolve.backends.reference.problem.frame import prepare
+from gpusolve.backends.reference.problem.instance import Instance
+from gpusolve.backends.reference.problem.validation import first_fault
+from gpusolve.backends.reference.thesis.restart import restarts
+from gpusolve.problem.batch import Batch, Tours
+from gpusolve.settings import Settings
 
 
 class Reference:
     name = "numpy"
     description = f"NumPy {np.__version__}"
-    teams = width = 1
-    step_rate = 1e3
+    capacity = Capacity(1, 1, step_rate=1e3, wave_bytes=256 << 20, ample_bytes=16 << 20)
+    overlaps = False
 
-    def wave_bytes(self) -> int:
-        return 256 << 20
+    def get_ready(
+        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+    ) -> None:
+        """There is nothing to compile."""
 
-    def open(self, wave: Wave, tour_space: int) -> "ReferenceSession":
-        return ReferenceSession(wave, tour_space)
+    def solve(
+        self, batches: Sequence[Batch], settings: Settings, clock: Clock, histories: bool
+    ) -> list[Tours]:
+        rows = [[Instance(batch, row) for row in range(batch.count)] for batch in batches]
+        valid = []
+        for instance in (each for own in rows for each in own):
+            instance.fault, instance.culprit = first_fault(instance)
+            valid += [] if instance.fault else [instance]
+        with clock.overtime():
+            for instance in valid:
+                if not clock.expired():
+                    prepare(instance, settings)
+            prepared = not clock.expired()
+        if prepared:
+            bred = [it for it in batches if plan.search_for(it.n, settings) == "population"]
+            budget = Budget(bred, settings, clock, self.capacity) if bred else None
+            _search(valid, settings, clock, budget)
+        return [self._checked(own) for own in rows]
 
-
-class ReferenceSession:
-    """See protocol.Session."""
-
-    def __init__(self, wave: Wave, tour_space: int) -> None:
-        self._wave = wave
-        self._tours = np.zeros(tour_space, dtype=np.int32)
-
-    def search(self, jobs: Records, scheme: Records, clock: Clock) -> Records:
-        searches = [Search(self._wave, job, scheme[0], self._tours) for job in jobs]
-        # Under a time limit every restart should get its share, so they take turns.
-        turns = deque(zip(jobs, (search.run() for search in searches), strict=True))
-        while turns and not clock.expired():
-            job, run = turns.popleft()
-            if _advance(job, run):
-                turns.append((job, run))
-            clock.report(1 - len(turns) / len(jobs))
-        entries: Iterable[tuple[int, int, int]] = (
-            (cost, index, found)
-            for index, search in enumerate(searches)
-            for cost, found in search.improvements
+    def _checked(self, instances: list[Instance]) -> Tours:
+        tours, costs = zip(*map(check, instances), strict=True)
+        states = np.zeros(len(instances), headers.State)
+        for name in "scale", "cost", "iterations", "fault", "culprit":
+            states[name] = [getattr(instance, name) for instance in instances]
+        lines: list[Any] = [
+            (*line, row, 0) for row, instance in enumerate(instances) for line in instance.history
+        ]
+        found = Tours(
+            np.array(tours, np.int32), np.array(costs), answers.errors_of(states), self.name
         )
-        return np.array(list(entries), dtype=IMPROVEMENT)
-
-    def walk(self, jobs: Records, members: Ints, clock: Clock) -> None:
-        for job in jobs:
-            if clock.expired():
-                return
-            run = Walk(self._wave, job, members.ravel(), self._tours).run()
-            while _advance(job, run) and not clock.expired():
-                clock.report()
-
-    def exact(self, jobs: Records, clock: Clock) -> None:
-        for job in jobs:
-            if clock.expired():
-                return
-            c = self._wave.matrix(job["shape"])
-            self._tours[job["tours"] :][: len(c)] = tour = optimal_tour(c)
-            job["cost"], job["done"] = length(c, tour), True
-
-    def read(self, offsets: Ints) -> Ints:
-        spans = zip(offsets, self._wave.sizes, strict=True)
-        return np.concatenate([self._tours[first : first + n] for first, n in spans])
-
-    def write(self, tours: Ints, shapes: Ints, offsets: Ints) -> None:
-        each = np.split(tours, starts(self._wave.sizes)[1:-1])
-        for shape, first in zip(shapes, offsets, strict=True):
-            self._tours[first : first + len(each[shape])] = each[shape]
+        unsearched = any(it.best is None and it.given is None and not it.fault for it in instances)
+        found.notice = answers.UNSEARCHED * unsearched
+        answers.add_history(found, states, np.array(lines, headers.Improvement), 0)
+        return found
 
 
-def _advance(job: Records, run: Iterator[None]) -> bool:
-    """Does one more unit of a job's work. False when there was none."""
-    job["done"] = next(run, True) is True
-    return not job["done"]
+def _search(
+    instances: list[Instance], settings: Settings, clock: Clock, budget: Budget | None
+) -> None:
+    """Each search is a generator that yields often, so that all can take turns and stop in time."""
+    turns: deque[Generator[None]] = deque()
+    populations = []
+    for instance in instances:
+        search = plan.search_for(instance.batch.n, settings)
+        if search == "thesis":
+            turns.append(restarts(instance, settings))
+        elif search == "exact":
+            turns.append(solve_exactly(instance))
+        elif budget:
+            populations.append(Population(instance, settings.seed, budget))
+            turns.append(populations[-1].run())
+
+    with clock.overtime():  # for a first tour
+        for _ in range(len(turns)):
+            _take_turn(turns, clock)
+    while turns and not (budget.clock if budget else clock).expired():
+        for _ in range(len(turns)):
+            _take_turn(turns, budget.clock if budget else clock)
+        if budget:
+            steps = sum(each.instance.iterations for each in populations)
+            budget.record(steps, max((each.turns for each in populations), default=0))
+        else:
+            clock.report(1 - len(turns) / len(instances))
+    for search_left in turns:
+        search_left.close()  # it then records the best that it has
+
+
+def _take_turn(turns: deque[Generator[None]], clock: Clock) -> None:
+    if not clock.expired():
+        search = turns.popleft()
+        if next(search, True) is None:
+            turns.append(search)

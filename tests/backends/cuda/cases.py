@@ -1,35 +1,67 @@
 """Runs of every method that reach all of its code, small enough to emulate."""
 
+import warnings
 from functools import cache
+
+import numpy as np
 
 import gpusolve
 from gpusolve.settings import INITS, METHODS
 from tests.instances import asymmetric, plane, trace
+from tests.released.cases import awkward, on_earth
 
-# Enough shared memory for the shortest tours alone, so that one launch takes both paths.
-MEMORIES = {"shared": 99 << 10, "mixed": 7 << 10, "global": 256}
-
-
-def batch(method):
-    if method == "memetic":  # 45 requests outgrow the skeleton; up to 8 are solved exactly
-        return [plane(45), plane(0), plane(3), plane(9, end=None, grid=6), asymmetric(9)]
-    instances = [plane(10), plane(0), plane(1), plane(5, end=None, grid=6)]
-    return instances if method.startswith("ip") else [*instances, asymmetric(4)]
+NAMES = (*METHODS, "set-up", "arrays")
 
 
-def run(method, backend):
-    if method == "memetic":
+def run(name, backend):
+    if name == "arrays":
+        return _arrays(backend)
+    if name == "set-up":  # numbering by locality, scaling, and the sphere
+        instances = [plane(64), asymmetric(64), awkward(4), on_earth(3, "haversine")]
+        options = {"iterations": 0, "restarts": 1}
+    elif name == "memetic":  # 45 requests outgrow the skeleton; up to 8 are solved exactly
+        instances = [plane(45), plane(0), plane(3), plane(9, end=None, grid=6), asymmetric(9)]
+        instances += [plane(26, end=None, grid=9), asymmetric(27)]
         options = {"iterations": 40, "restarts": 2}
     else:
-        options = {"init": INITS[METHODS.index(method) % 3], "patience": 1, "restarts": 2}
-    return trace(gpusolve.solve_batch(batch(method), method=method, backend=backend, **options))
+        instances = [plane(10), plane(0), plane(1), plane(5, end=None, grid=6)]
+        instances += [on_earth(3, "geo")] if name.startswith("ip") else [asymmetric(4)]
+        options = {
+            "method": name,
+            "init": INITS[METHODS.index(name) % 3],
+            "patience": 1,
+            "restarts": 2,
+        }
+    return trace(gpusolve.solve_batch(instances, backend=backend, threads=1, **options))
+
+
+def _arrays(backend):
+    """Every kind of bad row, among more good ones than a warp has lanes."""
+    random = np.random.default_rng(0)
+    city, stops = random.random((30, 30), np.float32), random.integers(29, size=(40, 5), dtype="u1")
+    pairs, initial = (
+        np.tile(np.int16([[1, 3], [4, 2]]), (40, 1, 1)),
+        np.tile([0, 1, 4, 2, 3], (40, 1)),
+    )
+    city[29], stops[1, 2], stops[2, 0], pairs[3, 1, 1], initial[4, 1:] = (
+        np.nan,
+        29,
+        30,
+        1,
+        (4, 3, 2, 1),
+    )
+    points = random.random((3, 5, 2)).astype(np.float16)
+    points[1, 4, 1] = np.inf
+    with warnings.catch_warnings(action="ignore"):
+        results = (
+            gpusolve.solve_arrays(
+                matrix=city, stops=stops, pairs=pairs, initial=initial, backend=backend, threads=1
+            ),
+            gpusolve.solve_arrays(coords=points, backend=backend, threads=1),
+        )
+    return [(it.tours.tolist(), np.nan_to_num(it.costs).tolist(), it.errors) for it in results]
 
 
 @cache
-def reference(method):
-    return run(method, "numpy")
-
-
-def configure(machine, threads, memory):
-    machine.attributes["MaxThreadsPerBlock"] = threads
-    machine.attributes["MaxSharedMemoryPerBlockOptin"] = MEMORIES[memory]
+def reference(name):
+    return run(name, "numpy")

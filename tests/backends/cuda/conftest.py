@@ -1,19 +1,20 @@
-import sys
-
 import pytest
 
-from gpusolve.backends import sources
-from tests.backends.cuda import emulator, stand_in
-
-
-@pytest.fixture(scope="session")
-def emulator_library(tmp_path_factory):
-    return emulator.load(emulator.build(sources.cuda_source(), tmp_path_factory.mktemp("emulator")))
+from gpusolve.backends.cuda import gpu
+from tests.backends.cuda import mock
 
 
 @pytest.fixture
-def machine(emulator_library, monkeypatch):
-    """Replaces CuPy, and nothing else, with the stand-in."""
-    pretended = stand_in.Machine(emulator_library)
-    monkeypatch.setitem(sys.modules, "cupy", stand_in.module(pretended))
-    return pretended
+def driver():
+    """The mock driver, with GPUs that are new to CuPy and to gpusolve."""
+    pytest.importorskip("cupy")
+    if why_not := mock.why_not():
+        pytest.skip(why_not)
+    driver = mock.install()
+    driver.reset()
+    yield driver
+    faults = driver.faults
+    mock.forget_the_gpus()
+    gpu.opened.cache_clear()
+    driver.reset(devices=0)
+    assert faults == []

@@ -3,7 +3,6 @@
 import pytest
 
 import gpusolve
-from gpusolve.settings import METHODS
 from gpusolve.study import diagnosis
 from tests.backends.cuda import cases
 from tests.instances import plane
@@ -18,9 +17,9 @@ def gpu():
         pytest.skip(why)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_gives_the_reference_tours(method):
-    assert cases.run(method, "cuda") == cases.reference(method)
+@pytest.mark.parametrize("name", cases.NAMES)
+def test_gives_the_reference_tours(name):
+    assert cases.run(name, "cuda") == cases.reference(name)
 
 
 def test_wide_batches_and_long_tours_match_cpu():
@@ -34,3 +33,5 @@ def test_cupy_arrays_are_accepted():
     assert (
         gpusolve.Instance.from_coords(cupy.asarray(host.coords), cupy.asarray(host.pairs)) == host
     )
+    found = gpusolve.solve_arrays(cupy.asarray(host.coords[None]), pairs=host.pairs)
+    assert found.tours.get().tolist() == [gpusolve.solve(host).tour]

@@ -6,9 +6,7 @@ import sys
 
 import pytest
 
-from gpusolve.backends import sources
-from gpusolve.settings import METHODS
-from tests.backends.cuda import emulator
+from tests.backends.cuda import cases, emulator
 from tests.compiling import COMPILER, ROOT
 
 pytestmark = [
@@ -17,8 +15,8 @@ pytestmark = [
 ]
 
 
-def sanitized(folder, runtime, flags, methods):
-    library = emulator.build(sources.cuda_source(), folder, *flags)
+def sanitized(runtime, flags, methods):
+    library = emulator.build(*flags)
     preload = subprocess.check_output([COMPILER, f"-print-file-name={runtime}"], text=True).strip()
     environment = [
         f"LD_PRELOAD={preload}",
@@ -39,7 +37,7 @@ def sanitized(folder, runtime, flags, methods):
         *environment,
         sys.executable,
         "-m",
-        "tests.backends.cuda.sanitized",
+        "tests.backends.cuda.emulator",
         library,
     ]
     return subprocess.run(
@@ -55,15 +53,13 @@ def sanitized(folder, runtime, flags, methods):
     ],
     ids=["thread", "address"],
 )
-def test_every_method_is_clean(tmp_path, runtime, flags):
-    result = sanitized(tmp_path, runtime, flags, METHODS)
+def test_every_method_is_clean(runtime, flags):
+    result = sanitized(runtime, flags, cases.NAMES)
     assert (result.returncode, result.stdout) == (0, "clean\n"), result.stderr
 
 
 @pytest.mark.parametrize(("barrier", "method"), [("SYNCTHREADS", "sp3"), ("SYNCWARP", "memetic")])
-def test_removing_barriers_is_a_reported_race(tmp_path, barrier, method):
-    result = sanitized(
-        tmp_path, "libtsan.so", ["-fsanitize=thread", f"-DWITHOUT_{barrier}"], [method]
-    )
+def test_removing_barriers_is_a_reported_race(barrier, method):
+    result = sanitized("libtsan.so", ["-fsanitize=thread", f"-DWITHOUT_{barrier}"], [method])
     assert result.returncode != 0
     assert "ThreadSanitizer: data race" in result.stderr

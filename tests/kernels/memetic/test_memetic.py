@@ -3,8 +3,8 @@ import pytest
 
 import gpusolve
 from gpusolve import Instance
-from gpusolve.search import memetic, schedule
-from gpusolve.search.budget import Budget
+from gpusolve.backends import cpu
+from gpusolve.backends.budget import Budget
 from tests.instances import asymmetric, optimum, plane
 
 
@@ -23,7 +23,7 @@ def test_finds_the_exact_optimum(requests):
 def test_the_search_itself_finds_optima_that_the_exact_solver_confirms(monkeypatch):
     instances = [plane(8, seed, end=end) for seed in range(20) for end in (0, None)]
     optima = [each.cost for each in gpusolve.solve_batch(instances)]
-    monkeypatch.setattr("gpusolve.search.schedule.MOST_EXACT_STOPS", 3)
+    monkeypatch.setattr("gpusolve.backends.plan.MOST_EXACT_STOPS", 3)
     searched = gpusolve.solve_batch(instances)
     assert all(each.iterations for each in searched)
     assert [each.cost for each in searched] == pytest.approx(optima, rel=1e-7)
@@ -36,13 +36,11 @@ def test_takes_exactly_its_iterations(iterations):
 
 
 def test_a_wild_guess_at_the_rate_does_not_spend_a_time_limit_in_one_hot_round(monkeypatch):
-    rounds, next_round = [], schedule.next_round
-    monkeypatch.setattr(
-        schedule, "next_round", lambda *plan: rounds.append(plan) or next_round(*plan)
-    )
-    monkeypatch.setattr(memetic, "Budget", lambda *given: Budget(*given[:-1], rate=1e12))
+    turns, record = set(), Budget.record
+    monkeypatch.setattr(Budget, "record", lambda *given: turns.add(given[-1]) or record(*given))
+    monkeypatch.setattr(cpu, "STEP_RATE", 1e12)
     gpusolve.solve(plane(30), time_limit=1.5, restarts=2)
-    assert len(rounds) > 2
+    assert len(turns) > 5
 
 
 def test_history_falls_to_the_cost():

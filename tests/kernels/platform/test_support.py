@@ -1,22 +1,17 @@
 """What Python and the kernels must agree on."""
 
-import re
-
 import numpy as np
 import pytest
 
-from gpusolve.backends import layout
-from gpusolve.backends.reference.memetic import cooling, tuning
+from gpusolve import headers
+from gpusolve.backends.reference.memetic import cooling
 from gpusolve.backends.reference.platform.random import Random, derive
-from gpusolve.backends.sources import KERNEL_FOLDER
-from gpusolve.problem.instance import MOST_STOPS
 
 
 def test_scratch_holds_what_the_kernels_lay_out(probe):
-    for n in range(1, MOST_STOPS + 1, 2):
-        assert 0 <= layout.SEARCH.scratch_bytes(n) - probe.search_scratch(n) < 512
-        assert 0 <= layout.WALK.scratch_bytes(n) - probe.walk_scratch(n) < 512
-    assert all(layout.EXACT.scratch_bytes(n) == probe.exact_scratch(n) for n in range(1, 19, 2))
+    for n in range(1, headers.MOST_STOPS + 1, 2):
+        assert 0 <= headers.restart_bytes(n) - probe.restart_scratch(n) < 512
+        assert 0 <= headers.walk_bytes(n) - probe.walk_scratch(n) < 512
 
 
 @pytest.mark.parametrize("keep", [False, True])
@@ -31,13 +26,6 @@ def test_the_generator_is_pinned(probe):
     assert [derive(int(key), 7) for key in keys] == expected
     assert derive(keys, np.uint64([7, 7, 7])).tolist() == expected
     assert [probe.derived(int(key), 7) for key in keys] == expected
-
-
-def test_tuning_is_the_same_in_both_languages():
-    header = (KERNEL_FOLDER / "memetic/tuning.h").read_text()
-    constants = {name: int(value) for name, value in re.findall(r"int (\w+) = (\d+);", header)}
-    ours = {name: value for name, value in vars(tuning).items() if name.isupper()}
-    assert constants == ours | {"NEAR": layout.NEAR}
 
 
 def test_thresholds_follow_the_formulas_they_stand_for():

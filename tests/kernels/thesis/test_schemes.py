@@ -1,6 +1,7 @@
 """Each scheme against the thesis's definition. test_agreement.py holds the kernels to these."""
 
 from itertools import combinations_with_replacement, pairwise, product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,11 +9,16 @@ import pytest
 import gpusolve
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.tour import length
-from gpusolve.backends.reference.thesis import construction as construct
-from gpusolve.backends.reference.thesis import double_cycle
-from gpusolve.backends.reference.thesis import ip as points
-from gpusolve.backends.reference.thesis import restart as search
-from gpusolve.backends.reference.thesis import sp as perturb
+from gpusolve.backends.reference.thesis import (
+    ap,
+    construction,
+    double_cycle,
+    initialization,
+    ip,
+    sp,
+)
+from gpusolve.backends.reference.thesis import round as rounds
+from gpusolve.settings import Settings
 from tests.instances import asymmetric, plane
 from tests.kernels.thesis.test_four_opt import feasible
 
@@ -20,15 +26,17 @@ C = asymmetric(7).matrix.astype(np.int32)
 
 
 def spy(monkeypatch, name):
-    """Records the arguments and the result of each call that the search makes to `name`."""
-    calls, function = [], getattr(search, name)
+    """Records the arguments and the result of each call that the schemes make to `name`."""
+    modules = [each for each in (ap, ip, sp, initialization, rounds) if hasattr(each, name)]
+    calls, function = [], getattr(modules[0], name)
 
     def recording(*arguments):
         kept = [each.copy() if isinstance(each, np.ndarray) else each for each in arguments]
         calls.append((*kept, function(*arguments)))
         return calls[-1][-1]
 
-    monkeypatch.setattr(search, name, recording)
+    for module in modules:
+        monkeypatch.setattr(module, name, recording)
     return calls
 
 
@@ -61,8 +69,8 @@ def test_initialization(in_order, alpha):
         tour = min(
             way for p in waiting[: 1 if in_order else None] for way in insertions(tour, p, alpha)
         )[1]
-    *_, built = construct.insert_requests(
-        C, construct.initial_subtour(C), int(alpha * 1024), in_order
+    *_, built = construction.insert_requests(
+        C, construction.initial_subtour(C), int(alpha * 1024), in_order
     )
     assert built.tolist() == tour
 
@@ -79,19 +87,22 @@ def test_double_cycle_joins_its_cycles_at_least_cost():
     assert length(C, np.array(tour)) == min(length(C, each) for each in joined)
 
 
-def moved_points(in_crown, beta):
+def moved_points(monkeypatch, scheme):
     random = np.random.default_rng(0)
     before, tour = (
         random.integers(2**21, size=(2002, 2)),
         np.array([0, *random.permutation(2000) + 1]),
     )
-    after = points.move_vertices(before, tour, in_crown, beta, 0.2, key=5)
+    monkeypatch.setattr(ip, "moved_costs", lambda moved, batch: moved)
+    this = rounds.Round(SimpleNamespace(points=before, batch=None), Settings(), 5, tour)
+    this.four_opt = lambda tour, moved: iter([moved])
+    after = next(scheme(this, tour))
     assert (after[[0, -1]] == before[[0, -1]]).all()
     return before[tour], after[tour]
 
 
-def test_ip1_moves_half_the_vertices_within_gamma_of_their_distance_from_the_depot():
-    before, after = moved_points(in_crown=False, beta=0.5)
+def test_ip1_moves_half_the_vertices_within_gamma_of_their_distance_from_the_depot(monkeypatch):
+    before, after = moved_points(monkeypatch, ip.ip1)
     shift = (after - before)[1:]
     shares = np.hypot(*shift.T) / np.hypot(*(before[1:] - before[0]).T)
     assert (shares > 0).mean() == pytest.approx(0.5, abs=0.04)
@@ -100,8 +111,8 @@ def test_ip1_moves_half_the_vertices_within_gamma_of_their_distance_from_the_dep
     assert {(1, 1), (1, -1), (-1, 1), (-1, -1)} <= set(map(tuple, np.sign(shift).tolist()))
 
 
-def test_ip2_moves_each_vertex_into_the_crown_round_its_predecessor():
-    before, after = moved_points(in_crown=True, beta=1)
+def test_ip2_moves_each_vertex_into_the_crown_round_its_predecessor(monkeypatch):
+    before, after = moved_points(monkeypatch, ip.ip2)
     shares = np.hypot(*(after[1:] - before[:-1]).T) / np.hypot(*np.diff(before, axis=0).T)
     assert (after != before).any(axis=1)[1:].all()
     assert 0.9999 < shares.min() < 1.001
@@ -112,7 +123,7 @@ def test_ip2_moves_each_vertex_into_the_crown_round_its_predecessor():
 def test_ip_improves_on_moved_costs_and_then_on_the_true_ones(monkeypatch, method, beta):
     moves, descents = spy(monkeypatch, "move_vertices"), spy(monkeypatch, "four_opt")
     run(method, patience=2)
-    assert {call[2:5] for call in moves} == {(method == "ip2", beta, 0.2)}
+    assert {call[2] for call in moves} == {beta}
     true_costs = [np.array_equal(call[0], descents[0][0]) for call in descents]
     assert true_costs == [True] + [False, True] * len(moves)
 
@@ -121,13 +132,13 @@ def test_ip_improves_on_moved_costs_and_then_on_the_true_ones(monkeypatch, metho
 def test_ap_builds_anew_in_random_order(monkeypatch, method):
     builds = spy(monkeypatch, "insert_requests")
     run(method, patience=20)
-    initial, *rounds = builds
-    alphas = {call[2] / 1024 for call in rounds}
+    initial, *later = builds
+    alphas = {call[2] / 1024 for call in later}
     assert initial[2] / 1024 == 1.25
     assert alphas == {1} if method == "ap1" else 0 <= min(alphas) < 0.5 < 1.5 < max(alphas) <= 2
     assert {call[1][0] for call in builds} == {initial[1][0]}
-    assert len({tuple(call[1]) for call in rounds}) > 10
-    assert all(call[3] for call in rounds)
+    assert len({tuple(call[1]) for call in later}) > 10
+    assert all(call[3] for call in later)
 
 
 @pytest.mark.parametrize(
@@ -153,18 +164,17 @@ def test_sp1_reaches_every_feasible_position_and_sp2_takes_the_cheapest(stop):
     rest = [each for each in [0, 1, 3, 2, 7, 5, 9, 4, 6, 11, 13, 8, 10, 14, 12] if each != stop]
     allowed = [tour for at in range(1, 15) if feasible(tour := [*rest[:at], stop, *rest[at:]])]
     tried = {
-        tuple(perturb.reinsert_vertex(C, np.array(rest), stop, False, Random(key)))
-        for key in range(200)
+        tuple(sp.reinsert_vertex(C, np.array(rest), stop, False, Random(key))) for key in range(200)
     }
     assert tried == set(map(tuple, allowed))
-    cheapest = perturb.reinsert_vertex(C, np.array(rest), stop, True, Random(0))
+    cheapest = sp.reinsert_vertex(C, np.array(rest), stop, True, Random(0))
     assert cheapest.tolist() == min(allowed, key=lambda tour: length(C, np.array(tour)))
 
 
 def test_sp3_keeps_a_head_and_completes_it_in_the_other_tours_order():
     first, second = np.array([0, 3, 1, 4, 5, 2, 6]), np.array([0, 5, 6, 1, 2, 3, 4])
-    assert perturb.cross_over(first, second, 3).tolist() == [0, 3, 1, 5, 6, 2, 4]
-    assert perturb.cross_over(second, first, 3).tolist() == [0, 5, 6, 3, 1, 4, 2]
+    assert sp.cross_over(first, second, 3).tolist() == [0, 3, 1, 5, 6, 2, 4]
+    assert sp.cross_over(second, first, 3).tolist() == [0, 5, 6, 3, 1, 4, 2]
 
 
 def test_sp3_crosses_sp1s_output_with_the_best_tour_both_ways(monkeypatch):

@@ -4,9 +4,7 @@ Logarithms are to base 2, in 16-bit fixed point, and linear between powers of tw
 """
 
 from gpusolve.backends.reference.platform.random import Random
-
-FIXED_BITS = 16
-FIXED_ONE = 1 << FIXED_BITS
+from gpusolve.headers import FIXED_BITS, FIXED_ONE
 
 
 def temperature(heat: int) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusolve.backends.reference.memetic import tuning
+from gpusolve import headers as tuning
 from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.tour import positions, successors

@@ -4,9 +4,13 @@ A state has a base-3 digit for each request: waiting, aboard or delivered. The t
 least cost of reaching each state with each request being the one served last.
 """
 
+from collections.abc import Generator
+
 import numpy as np
 
-from gpusolve.backends.layout import NEVER
+from gpusolve.backends.reference.problem.instance import Instance
+from gpusolve.backends.reference.problem.tour import length
+from gpusolve.headers import NEVER
 from gpusolve.problem.arrays import Ints
 
 
@@ -29,3 +33,9 @@ def optimal_tour(c: Ints) -> Ints:
         backwards.append(latest_stop[at, last])
         at -= powers[last]
     return np.array([0, *backwards[:0:-1]])
+
+
+def solve_exactly(instance: Instance) -> Generator[None]:
+    instance.best = optimal_tour(instance.c)
+    instance.cost = length(instance.c, instance.best)
+    yield

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from gpusolve.backends.layout import NEVER
 from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.ruin import Places
-from gpusolve.backends.reference.memetic.tuning import SLOTS
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.tour import detours, following, length
+from gpusolve.headers import NEVER, SLOTS
 from gpusolve.problem.arrays import Ints
 
 

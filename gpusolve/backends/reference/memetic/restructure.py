@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve.backends.reference.memetic import tuning
+from gpusolve import headers as tuning
 from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
 from gpusolve.backends.reference.memetic.ruin import Places, cut_string
-from gpusolve.backends.reference.platform.random import GOLDEN, MASK, Random, mix
+from gpusolve.backends.reference.platform.random import MASK, Random, mix
 from gpusolve.backends.reference.problem.tour import positions
+from gpusolve.headers import GOLDEN, REVERSAL, SWAP
 from gpusolve.problem.arrays import Ints
-
-REVERSAL, SWAP, MIXED = range(3)
 
 
 def sample_cuts(

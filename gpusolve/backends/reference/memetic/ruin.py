@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from gpusolve.backends.reference.memetic.chain import Chain
-from gpusolve.backends.reference.memetic.tuning import (
+from gpusolve.backends.reference.platform.random import Random, derive
+from gpusolve.headers import (
     LONGEST_STRING,
     MOST_RUINED,
     WINDOW_STEPS,
     WINDOW_STOPS,
 )
-from gpusolve.backends.reference.platform.random import Random, derive
 from gpusolve.problem.arrays import Ints
 
 

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-GOLDEN = 0x9E3779B97F4A7C15
-_ODD = 0xD6E8FEB86659FD93
+from gpusolve.headers import GOLDEN, ODD
+
 MASK = (1 << 64) - 1
 
 
 def mix(z: Any) -> Any:
     """Scrambles a 64-bit int, or each of an array of uint64."""
-    z = (z ^ (z >> 32)) * _ODD & MASK
-    z = (z ^ (z >> 32)) * _ODD & MASK
+    z = (z ^ (z >> 32)) * ODD & MASK
+    z = (z ^ (z >> 32)) * ODD & MASK
     return z ^ (z >> 32)
 
 
@@ -21,11 +21,11 @@ def derive(key: Any, index: Any) -> Any:
 
 class Random:
     def __init__(self, key: int) -> None:
-        self._state = key
+        self.state = key
 
     def bits32(self) -> int:
-        self._state = (self._state + GOLDEN) & MASK
-        return mix(self._state) >> 32
+        self.state = (self.state + GOLDEN) & MASK
+        return mix(self.state) >> 32
 
     def below(self, count: int) -> int:
         return self.bits32() * count >> 32

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusolve.backends.layout import ALPHA_ONE, NEVER
 from gpusolve.backends.reference.problem.tour import following
+from gpusolve.headers import ALPHA_ONE, NEVER
 from gpusolve.problem.arrays import Ints
 
 Request = tuple[int, int]  # a pickup and its delivery

@@ -5,16 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve.backends.reference.problem.tour import following
-from gpusolve.backends.reference.thesis.precedence import (
-    B_REVERSED,
-    RECONNECTIONS,
-    S_AFTER_B,
-    S_REVERSED,
-    Moves,
-    W,
-    feasible,
-    placed,
-)
+from gpusolve.backends.reference.thesis.precedence import Moves, feasible, placed
+from gpusolve.headers import B_REVERSED, RECONNECTIONS, S_AFTER_B, S_REVERSED, W
 from gpusolve.problem.arrays import Ints
 
 BLOCK = 1 << 16  # array entries worked on at once

@@ -8,11 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusolve.backends.reference.problem.tour import positions
+from gpusolve.headers import B_REVERSED, S_AFTER_B, S_REVERSED
 from gpusolve.problem.arrays import Bools, Ints
-
-W = 5  # the longest piece A
-B_REVERSED, S_REVERSED, S_AFTER_B = 1, 2, 4
-RECONNECTIONS = 8
 
 
 class Moves(NamedTuple):

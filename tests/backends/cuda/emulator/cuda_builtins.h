@@ -47,6 +47,8 @@ inline unsigned __ballot_sync(unsigned mask, bool vote) { return emulator::ballo
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline long long clock64() { return emulator::nanoseconds(); }
 
-inline int atomicAdd(int* address, int value) {
+inline void __threadfence() { emulator::fence(); }
+
+template <class T> T atomicAdd(T* address, T value) {
   return __atomic_fetch_add(address, value, __ATOMIC_RELAXED);
 }

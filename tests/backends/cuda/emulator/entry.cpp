@@ -1,20 +1,19 @@
-// Builds the source that CuPy would be given, and lets Python launch its kernels.
+// Builds every kernel of cuda.cu, and lets Python launch them.
 #include "cuda_builtins.h"
 
-#include "module.cu"
+#include "cuda.cu"
+
+KERNELS(KERNEL)
+SCHEMES(SCHEME)
 
 i64 (*block_shared_memory()) [] { return static_cast<i64(*)[]>(emulator::shared()); }
 
-#define EMULATE(kernel)                                                                            \
-  extern "C" const char* emulate_##kernel(const void* argument, unsigned blocks, unsigned threads, \
-                                          unsigned shared_bytes) {                                 \
-    const auto body = [](const void* launch) { kernel(*static_cast<const Launch*>(launch)); };     \
+#define EMULATE(name, ...)                                                                         \
+  extern "C" const char* emulate_##name(const void* argument, unsigned blocks, unsigned threads,   \
+                                        unsigned shared_bytes) {                                   \
+    const auto body = [](const void* it) { gpusolve_##name(*static_cast<const Launch*>(it)); };    \
     return emulator::launch(body, argument, blocks, threads, shared_bytes);                        \
   }
 
-EMULATE(search)
-EMULATE(walk)
-EMULATE(exact)
-EMULATE(transfer)
-
-extern "C" unsigned parameter_bytes() { return sizeof(Launch); }
+KERNELS(EMULATE)
+SCHEMES(EMULATE)

@@ -51,7 +51,7 @@ unsigned current, fiber_count, threads_per_block, launches;
 void (*kernel)(const void*);
 const void* kernel_argument;
 const char* fault;
-char started, ended;
+char started, ended, fenced;
 
 void release(void* clock) {
   if (__tsan_release)
@@ -173,6 +173,11 @@ void barrier(Scope scope) {
   release(clock);
   meet(meeting, scope == WARP ? LANES : threads_per_block, BARRIER);
   acquire(clock);
+}
+
+void fence() {
+  release(&fenced);
+  acquire(&fenced);
 }
 
 long long shuffle(unsigned mask, long long value, unsigned lane) {

@@ -16,6 +16,7 @@ long long nanoseconds();
 
 // A barrier orders memory among its threads. A shuffle or a ballot waits, but orders nothing.
 void barrier(Scope scope);
+void fence(); // orders what came before an earlier fence, in any thread
 long long shuffle(unsigned mask, long long value, unsigned lane);
 unsigned ballot(unsigned mask, bool vote);
 

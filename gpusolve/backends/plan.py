@@ -1,0 +1,78 @@
+"""Which search an instance gets, and how wide and long it is. All three back ends follow this."""
+
+import math
+from typing import Any, Literal
+
+from gpusolve.headers import MOST_EXACT_STOPS, Widths
+from gpusolve.settings import Settings
+
+Search = Literal["thesis", "exact", "population"]
+
+POPULATION = 12.0  # at 1,000 steps for each of 250 stops
+LARGEST_POPULATION = 400
+SHORT_TOUR = 100  # stops; below this, steps settle quickly and more tours pay
+LONG_TOUR = 1000  # stops; beyond this, a few long walks beat many short ones
+LEAST_CHILDREN = 4
+STARTERS_PER_MEMBER = 8.0
+LEAST_STEPS_PER_STARTER = 60
+
+ARCS_PER_STEP = 400  # 4-opt** looks at this many in the time of a memetic step
+EXACT_STATES_PER_STEP = 500  # and the exact solver at this many
+
+
+def search_for(n: int, settings: Settings) -> Search:
+    if not settings.memetic:
+        return "thesis"
+    return "exact" if n <= MOST_EXACT_STOPS else "population"
+
+
+def kernels_for(n: int, settings: Settings) -> set[str]:
+    search = search_for(n, settings)
+    searching = {
+        "thesis": {"neighbours", settings.method, "choose"},
+        "exact": {"exact"},
+        "population": {"neighbours", "rank", "walk"},
+    }
+    first = kernels_for(n, settings.initialization) if settings.memetic and settings.init else ()
+    return {"frame", "arcs", *first, *searching[search], "check"}
+
+
+def most_steps(n: int, settings: Settings) -> float:
+    """Without a budget from the user, about a second of one core at 100 stops."""
+    if settings.iterations is not None:
+        return settings.iterations
+    if settings.time_limit is not None:
+        return math.inf
+    return min(2000 + n**3 // 2, 5000 * n, 20_000_000)
+
+
+def work_for(n: int, settings: Settings) -> float:
+    """What an instance takes, in memetic steps or their like. Infinite if it fills a limit."""
+    search = search_for(n, settings)
+    if search == "thesis":
+        rounds = (settings.restarts or 1) * (settings.rounds_without_gain + 5)
+        return rounds * 30 * n * n / ARCS_PER_STEP
+    setting_up = n * n / ARCS_PER_STEP
+    if search == "exact":
+        return setting_up + 3 ** (n // 2) / EXACT_STATES_PER_STEP
+    return setting_up + most_steps(n, settings)
+
+
+def widths_for(n: int, settings: Settings, steps: float, teams: float = 1, width: float = 1) -> Any:
+    """The Widths of a search of `steps`, with this share of the back end's teams and width.
+
+    Only + - * / and sqrt are used, so that a budget gives the same widths on every machine.
+    """
+    breadth = min(1, LONG_TOUR / n)
+    size = POPULATION * math.sqrt(steps / (1000 * n) * 250 / max(n, SHORT_TOUR))
+    size *= breadth * min(max(SHORT_TOUR / n, 1), 2)
+    affordable = max(1, steps / LEAST_STEPS_PER_STARTER)
+    population = min(max(round(min(size, affordable / 2)), 1), LARGEST_POPULATION)
+    runners = math.ceil(teams)
+    racing = min(population * (1 + (STARTERS_PER_MEMBER - 1) * breadth), affordable)
+    starters = settings.restarts or max(round(racing), runners)
+    if settings.restarts:
+        population, runners = min(population, starters), min(runners, starters)
+    children = max(math.ceil(width), min(population, LEAST_CHILDREN))
+    capacity = max(starters, population + max(population, children))
+    return Widths(most_steps(n, settings), starters, population, runners, children, capacity)

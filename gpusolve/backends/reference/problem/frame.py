@@ -1,0 +1,21 @@
+"""Makes the tables that an instance's search needs."""
+
+from gpusolve.backends import plan
+from gpusolve.backends.reference.problem.arcs import fill_arcs
+from gpusolve.backends.reference.problem.grid import lay_on_grid
+from gpusolve.backends.reference.problem.instance import Instance
+from gpusolve.backends.reference.problem.neighbours import list_neighbours
+from gpusolve.backends.reference.problem.numbering import number_stops
+from gpusolve.headers import FEWEST_BY_LOCALITY
+from gpusolve.settings import Settings
+
+
+def prepare(instance: Instance, settings: Settings) -> None:
+    n = instance.batch.n
+    bred = plan.search_for(n, settings) == "population"
+    number_stops(instance, by_locality=bred and n >= FEWEST_BY_LOCALITY)
+    fill_arcs(instance)
+    if bred:
+        instance.near = list_neighbours(instance.c)
+    if settings.moves_points:
+        instance.points = lay_on_grid(instance)

@@ -1,0 +1,20 @@
+"""Each stop's nearest neighbours."""
+
+import numpy as np
+
+from gpusolve.headers import NEAR
+from gpusolve.problem.arrays import Ints
+
+
+def list_neighbours(c: Ints) -> Ints:
+    """The nearest stops in either direction, padded with the depot.
+
+    Ties go to the stops next in number, so that those sharing a place list different neighbours.
+    """
+    n = len(c)
+    near = np.zeros((n, NEAR), int)
+    for stop in range(n):
+        others = np.arange(stop + 1, stop + n) % n
+        costs = np.minimum(c[stop, others], c[others, stop])
+        near[stop, : n - 1] = others[np.argsort(costs, kind="stable")[:NEAR]]
+    return near

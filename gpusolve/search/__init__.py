@@ -1,1 +1,0 @@
-"""The searches, as jobs for any back end, and the solving of one wave."""

@@ -1,0 +1,56 @@
+// The population of one instance: its members, cheapest first, and the walks of its current round.
+#pragma once
+#include "problem/instance.h"
+
+enum Phase { BUILD, BREED, ANNEAL };
+
+struct WalkRecord {
+  i64 cost; // of the best tour of the walk
+  u64 key;
+  i64 steps;  // for a child: the most it may take
+  i64 cursor; // stops placed, splices tried, or steps taken
+  int rank;   // of the member whose tours it works on
+  int phase;
+  int first_heat, last_heat;
+  int member_count; // 0 unless the job breeds
+  int parent, mate; // ranks
+  int rival;        // the member that the child competes with
+  int least_steps, steps_per_difference;
+  int focus_count;
+  int done;
+
+  FN i64 steps_taken() const { return phase == ANNEAL ? cursor : 0; }
+};
+
+// A line of Launch::walks.
+struct WalkEntry {
+  int batch, row, walk;
+};
+
+struct PopulationRecord {
+  double progress;   // the share of the budget that is gone
+  double last_steps; // the budget, once Ctrl-C has cut it short
+  i64 logged_cost;
+  int turns;      // times it was ranked
+  int walk_count; // in the current round
+  int used;       // ranks that hold a member or a child
+};
+
+constexpr int TOURS_PER_MEMBER = 3; // its best tour, its current one, and a child's focus
+
+// The records table holds a PopulationRecord, a Choice for each rank, and a WalkRecord for each.
+// A Choice is a member's cost, and where its tours lie. Ranks that hold none cost NEVER, and lend
+// their space to children.
+struct Population : Instance {
+  FN PopulationRecord& record() const { return *table<PopulationRecord>(batch.tables.records); }
+  FN Choice* members() const { return reinterpret_cast<Choice*>(&record() + 1); }
+  FN WalkRecord* walks() const {
+    return reinterpret_cast<WalkRecord*>(members() + batch.widths.capacity);
+  }
+
+  FN i64 cost(int rank) const { return members()[rank].value; }
+  FN i64 place(int rank) const {
+    return i64(int(members()[rank].code)) * TOURS_PER_MEMBER * batch.n;
+  }
+  FN int* tour(int rank) const { return tours() + place(rank); }
+};

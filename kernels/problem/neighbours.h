@@ -1,0 +1,73 @@
+// The third stage, by bands again: the transposed matrix, and each stop's nearest neighbours.
+#pragma once
+#include "platform/lanes.h"
+#include "problem/arcs.h"
+
+constexpr int NEAR = 24; // neighbours listed for each stop
+
+// The stops nearest to `a` in either direction, padded with the depot. Ties go to the stops next
+// in number, so that those sharing a place list different neighbours. `costs` is scratch.
+FN void list_neighbours(const Arcs& c, int a, short* near, int* costs) {
+  const int *const out = c.from(a), *const in = c.to(a);
+  for (int rank = 0; rank < NEAR; ++rank)
+    near[rank] = 0, costs[rank] = FORBIDDEN + 1;
+  const auto consider = [&](int b) {
+    const int cost = lesser(out[b], in[b]);
+    int rank = NEAR;
+    ROLLED_ON_GPU
+    for (; rank > 0 && cost < costs[rank - 1]; --rank)
+      if (rank < NEAR)
+        near[rank] = near[rank - 1], costs[rank] = costs[rank - 1];
+    if (rank < NEAR)
+      near[rank] = short(b), costs[rank] = cost;
+  };
+  ROLLED_ON_GPU
+  for (int part = 0; part < 2; ++part) {
+    int b = part ? 0 : a + 1;
+    const int last = part ? a : c.n;
+    ROLLED_ON_GPU
+    for (; b + LANES <= last; b += LANES) {
+      const auto nearer = lesser(load<LANES>(out + b), load<LANES>(in + b)) < costs[NEAR - 1];
+      for (unsigned lanes = true_lanes(nearer); lanes; lanes &= lanes - 1)
+        consider(b + first_lane(lanes));
+    }
+    for (; LANES > 1 && b < last; ++b)
+      consider(b);
+  }
+}
+
+constexpr i64 neighbours_bytes(i64 n) { return 4 * BAND * (NEAR + 1) + 0 * n; }
+
+template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
+  static FN i64 scratch_bytes(int n) { return neighbours_bytes(n); }
+
+  static FN bool run(const Team& team, const Launch&, Job job, Arena arena, i64) {
+    const Band band(job);
+    const Instance& it = band.instance;
+    const Tables& tables = job.batch.tables;
+    const int n = job.batch.n;
+    const int* const out = it.table<int>(tables.arcs);
+    int* const in = it.table<int>(tables.arcs_in);
+    if (it.state().fault)
+      return true;
+
+    if (in != out) {
+      const i64 differences = total(team, n, [&](int b) {
+        int differing = 0;
+        ROLLED_ON_GPU
+        for (int a = band.first; a < band.last; ++a)
+          differing |= (in[a * n + b] = out[b * n + a]) != out[a * n + b];
+        return differing;
+      });
+      alone(team, [&] { team.claim(&it.state().asymmetric, int(differences > 0)); });
+    }
+    if (tables.neighbours) {
+      int* const costs = arena.take<int>(BAND * (NEAR + 1)); // an odd stride spreads the banks
+      each(team, band.first, band.last, [&](int a) {
+        list_neighbours({out, in, n}, a, it.table<short>(tables.neighbours) + a * NEAR,
+                        costs + (a - band.first) * (NEAR + 1));
+      });
+    }
+    return true;
+  }
+};

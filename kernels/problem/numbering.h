@@ -1,0 +1,87 @@
+// Gives the stops the kernels' numbers.
+//
+// A memetic step reads the costs among a few neighbours. So for it, stops that are near each other
+// get near numbers, and share cache lines. That halves the time of a step at 1,000 stops.
+#pragma once
+#include "problem/instance.h"
+
+constexpr int FEWEST_BY_LOCALITY = 128; // stops; a smaller matrix stays in the cache as it is
+constexpr int CURVE_BITS = 8;           // for each axis
+
+// A key in the order of any double.
+FN i64 in_order(double value) { return value < 0 ? -bits_of(-value) : bits_of(value + 0.0); }
+
+// Stand-ins for coordinates: the costs from two landmarks, neither near the other.
+template <class Team>
+FN void take_bearings(const Team& team, const Instance& it, const int* locations, int count) {
+  const auto from = [&](int landmark, int stop) {
+    return it.listed_cost(locations[landmark], locations[stop]);
+  };
+  int landmark = 0;
+  ROLLED_ON_GPU
+  for (int axis = 0; axis < 2; ++axis) {
+    Choice furthest = {NEVER, 0};
+    ROLLED_ON_GPU
+    for (int stop = team.rank(); stop < count; stop += team.size())
+      furthest.offer(-bits_of(lesser(from(0, stop), from(landmark, stop))), stop);
+    landmark = int(best_of(team, furthest).code);
+    each(team, 0, count, [&](int stop) { it.positions(axis)[stop] = from(landmark, stop); });
+  }
+}
+
+// Sorts the stops but the depot along a Z-order curve. Each item's code is then a stop, less one.
+template <class Team>
+FN void follow_curve(const Team& team, const Instance& it, Choice* items, int* curve) {
+  const int n = it.batch.n, count = n - 1;
+  const int* const locations = it.locations() + 1;
+  if (!it.batch.coords.data)
+    take_bearings(team, it, locations, count);
+  each(team, 0, count, [&](int stop) { curve[stop] = 0; });
+  ROLLED_ON_GPU
+  for (int axis = 0; axis < 2; ++axis) {
+    each(team, 0, count, [&](int stop) {
+      const Array& coords = it.batch.coords;
+      items[stop] = {in_order(coords.data ? entry(coords, it.row, locations[stop], axis)
+                                          : it.positions(axis)[stop]),
+                     stop};
+    });
+    sort(team, items, count);
+    each(team, 0, count, [&](int rank) {
+      const int cell = (rank << CURVE_BITS) / n;
+      for (int bit = 0; bit < CURVE_BITS; ++bit)
+        curve[items[rank].code] |= (cell >> bit & 1) << (2 * bit + axis);
+    });
+  }
+  each(team, 0, count, [&](int stop) { items[stop] = {curve[stop], stop}; });
+  sort(team, items, count);
+}
+
+// Fills the tables of labels, locations, twins and the warm start. `number` is scratch.
+template <class Team>
+FN void number_stops(const Team& team, const Instance& it, Choice* items, int* number) {
+  const Batch& batch = it.batch;
+  const int n = batch.n;
+  int *const labels = it.labels(), *const locations = it.locations();
+  const auto number_by = [&](auto turn_of) {
+    each(team, 0, n + 1, [&](int stop) {
+      if (stop < n)
+        number[labels[stop] = it.in_turn(turn_of(stop))] = stop;
+      locations[stop] = stop < n ? it.location(labels[stop]) : it.end_location();
+    });
+  };
+  number_by([](int stop) { return stop; });
+  if (batch.flags & BY_LOCALITY) {
+    follow_curve(team, it, items, number);
+    number_by([&](int stop) { return stop ? int(items[stop - 1].code) + 1 : 0; });
+  }
+  if (batch.tables.twins) {
+    short* const twins = it.table<short>(batch.tables.twins);
+    each(team, 0, n, [&](int at) {
+      const int twin = at ? number[it.in_turn(partner(at))] : 0;
+      twins[number[it.in_turn(at)]] = short(is_pickup(at) ? twin : -twin);
+    });
+  }
+  if (batch.initial.data)
+    each(team, 0, n,
+         [&](int at) { it.initial()[at] = number[int(entry(batch.initial, it.row, at))]; });
+}

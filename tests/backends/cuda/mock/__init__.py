@@ -1,0 +1,54 @@
+"""A mock CUDA driver under the real CuPy. It has GPUs of its own, which execute PTX.
+
+It is strict where a real one would be unlucky: new memory holds garbage, a stream does nothing
+until someone waits for it, and a kernel may touch only live memory of its own device.
+"""
+
+import ctypes
+import gc
+import platform
+import re
+import sys
+from functools import cache
+
+from tests.backends.cuda.mock import linking
+from tests.backends.cuda.mock.driver import Driver
+from tests.compiling import cache_folder
+
+
+def why_not():
+    """Why this machine cannot use the mock, if it cannot."""
+    if (sys.platform, platform.machine()) != ("linux", "x86_64"):
+        return "the mock driver needs Linux on x86-64"
+    try:
+        real = not hasattr(ctypes.CDLL("libcuda.so.1"), "nothing")
+    except OSError:
+        real = False
+    return "this machine has a real driver, which test_hardware.py uses" if real else None
+
+
+@cache
+def install():
+    """Call this before CuPy first calls CUDA. The driver starts with no GPU."""
+    driver = Driver()
+    linking.link(driver.call, [name for name in dir(driver) if re.match("cu[A-Z]", name)])
+    from cupy.cuda import compiler
+
+    compiler._use_ptx = True  # as CUPY_COMPILE_WITH_PTX does, if it is set before the import
+    compiler._set_kernel_cache_backend(
+        compiler._DiskKernelCacheBackend(str(cache_folder() / "cupy"))
+    )
+    return driver
+
+
+def forget_the_gpus():
+    """Empties CuPy's pools, and what it remembers of the GPUs' attributes."""
+    import cupy
+
+    gc.collect()
+    cupy.clear_memo()
+    driver = install()
+    driver.failing.clear()
+    for device in range(driver.devices):
+        driver.use(device)
+        cupy.get_default_memory_pool().free_all_blocks()
