@@ -3,6 +3,7 @@
 #pragma once
 #include "memetic/exact.h"
 #include "memetic/ranking.h"
+#include "memetic/small.h"
 #include "memetic/walk.h"
 #include "problem/checking.h"
 #include "problem/frame.h"
@@ -16,6 +17,8 @@
   ROW(neighbours, Neighbours, Warp)                                                                \
   ROW(choose, Choose, Warp)                                                                        \
   ROW(exact, Exact, Warp)                                                                          \
+  ROW(small, Small, Warp)                                                                          \
+  ROW(pick, Pick, Warp)                                                                            \
   ROW(rank, Rank, Block)                                                                           \
   ROW(walk, Walk, Warp)                                                                            \
   ROW(check, Check, Warp)

@@ -169,7 +169,7 @@ def test_a_time_limit_and_ctrl_c():
     assert solve_arrays(xy, time_limit=0.5).costs.mean() < in_turn.mean()
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(gpusolve.Interrupted) as caught:
-        solve_arrays(xy, iterations=10**12, restarts=1)
+        solve_arrays(xy, iterations=10**12, restarts=1, backend="cpu")
     tours, costs, errors = caught.value.results
     assert (costs[:256] <= in_turn[:256]).all()
     assert list(errors) == list(range(256, 300)) and (tours[256:] == -1).all()

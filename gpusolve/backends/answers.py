@@ -11,6 +11,7 @@ from gpusolve.problem.batch import Tours
 
 NO_TOUR = "no tour was found that avoids the forbidden arcs: there may be none, or try more time"
 UNSEARCHED = "there was no time to search some instances: they serve their requests in turn"
+COST_BITS = 42  # hold any tour's cost in kernel units
 _MESSAGES = {
     headers.BAD_PAIR: "pair {} names a stop that does not exist, is an end, or is in another pair",
     headers.BAD_LOCATION: "stop {} is not at a row of the matrix",
@@ -35,7 +36,10 @@ def winning_lines(log: Sequence[Bytes], states: Records) -> Records:
     """The improvements of the restarts that won, by instance and then in the order found."""
     lines = np.concatenate(log).view(headers.Improvement)
     lines = lines[lines["restart"] == states["restart"][lines["instance"]]]
-    return lines[np.argsort(lines["instance"], kind="stable")]
+    lines = lines[np.lexsort((lines["iteration"], lines["instance"]))]
+    # Strands log side by side, so a line may be no better than an earlier one of its instance.
+    keys = lines["cost"] - (lines["instance"].astype(np.int64) << COST_BITS)
+    return lines[keys < np.minimum.accumulate(np.append(headers.NEVER, keys[:-1]))]
 
 
 def add_history(found: Tours, states: Records, log: Records | None, first: int) -> None:

@@ -43,6 +43,7 @@ class Cpu:
             )
         self._library = _load(_library_paths()[chosen])
         self.lanes = self._library.gpusolve_lanes()
+        self.fewest_for_lanes = 2 + self.lanes // 5
         teams = threads or usable_cores()
         self.capacity = Capacity(
             teams,

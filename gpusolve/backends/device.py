@@ -17,7 +17,7 @@ class Kernel(NamedTuple):
     @property
     def by_lanes(self) -> bool:
         """Whether a job has an instance in each lane."""
-        return self.stage == headers.EXACT
+        return self.stage in (headers.EXACT, headers.SMALL)
 
 
 def _kernel(name: str, stage: str, team: str, entry: str) -> Kernel:
@@ -49,6 +49,7 @@ class Device(Protocol):
 
     name: str
     lanes: int  # instances in a job that is by lanes
+    fewest_for_lanes: int  # a smaller batch is quicker with an instance in each job
     ticks_per_second: float
     lag: int  # launches that may still be queued when `watch` returns without waiting
 

@@ -60,22 +60,43 @@ class Driver:
     def memetic(self, clock: Clock) -> None:
         with clock.overtime():
             self.finish("exact", clock)
-        budget = self._wave.budget
-        if budget is None:
-            return
-        # Every instance's first tour is worth a little overtime.
-        with clock.overtime():
-            while self.progress.rounds < headers.FOUNDING_TURNS and not clock.expired():
-                self._round(budget.allowance, clock.remaining())
-                if self.progress.rounds == 1 and self._share_done("walk") == 1:
-                    break
-        while self.progress.active:
-            budget.record(self.progress.steps, self.progress.rounds)
-            if not (remaining := budget.clock.remaining()):
+        budget, share = self._wave.budget, self._wave.small_share
+        if budget:
+            self._found(budget.allowance, clock)
+        # The two searches share the device by their stops, for as long as both run.
+        while True:
+            small_done = self._share_done("small")
+            if budget and self.progress.active:
+                budget.record(self.progress.steps, self.progress.rounds)
+            elif small_done < 1:
+                clock.report(small_done)
+            small = clock.remaining() if small_done < 1 else 0
+            bred = budget.clock.remaining() if budget and self.progress.active else 0
+            if not small and not bred:
                 break
-            self._round(budget.allowance, remaining)
-        budget.allowance.cuts, budget.allowance.closing = budget.allowance.cuts + 1, True
-        self._round(budget.allowance, 0)  # takes in the walks as they stand
+            if small:
+                self._launch("small", small, share if bred else 1)
+            if bred and budget:
+                self._launch("rank", None, allowance=budget.allowance)
+                self._launch("walk", bred, 1 - share if small else 1)
+            self._watch()
+
+        if budget:  # takes in the walks as they stand
+            budget.allowance.cuts, budget.allowance.closing = budget.allowance.cuts + 1, True
+            self._launch("rank", None, allowance=budget.allowance)
+        if small_done < 1:  # the shortest of turns, for those that have no tour yet
+            self._launch("small", None)
+        self.finish("pick")
+
+    def _found(self, allowance: Any, clock: Clock) -> None:
+        """Every instance's first tour is worth a little overtime."""
+        with clock.overtime():
+            while self.progress.rounds < headers.FOUNDING_TURNS and (seconds := clock.remaining()):
+                self._launch("rank", None, allowance=allowance)
+                self._launch("walk", seconds)
+                self._watch()
+                if self.progress.rounds == 1 and self._share_done("walk") == 1:
+                    return
 
     def finish(self, name: str, clock: Clock | None = None) -> bool:
         """Runs a stage whose jobs take one turn each. False if time ran out first."""
@@ -87,24 +108,21 @@ class Driver:
             self._watch(wait=True)
         return True
 
-    def _round(self, allowance: Any, remaining: float) -> None:
-        """Ranks, if the last round is over, and walks. On a GPU this waits for neither."""
-        self._launch("rank", None, allowance)
-        if remaining:
-            self._launch("walk", remaining)
-        self._watch()
-
     def _share_done(self, name: str) -> float:
         queue = self.progress.queues[KERNELS[name].stage]
         return queue.finished / queue.count if queue.count else 1
 
-    def _launch(self, name: str, remaining: float | None, allowance: Any = None) -> None:
-        """With no time given, the launch goes through its whole queue."""
+    def _launch(
+        self, name: str, remaining: float | None, share: float = 1, allowance: Any = None
+    ) -> None:
+        """With no time given, it goes once through its whole queue. Nothing waits for it."""
         launch, start = self._launchers.get(name) or self._configured(name)
+        launch.launch_ticks, launch.spare_ticks = FOREVER, 0
         if remaining is not None:
             # What is queued ahead of this launch takes time too.
-            seconds, rate = remaining / (1 + self._device.lag), self._device.ticks_per_second
-            launch.launch_ticks = int(min(LAUNCH_SECONDS, seconds) * rate)
+            seconds = min(LAUNCH_SECONDS, remaining / (1 + self._device.lag))
+            rate = share * self._device.ticks_per_second
+            launch.launch_ticks = int(seconds * rate)
             launch.spare_ticks = int(min(FOREVER, remaining * launch.teams * rate))
         if allowance is not None:
             launch.allowance = allowance
@@ -114,7 +132,7 @@ class Driver:
         kernel, launch = KERNELS[name], headers.Launch.from_buffer_copy(self._wave.launch)
         jobs = self._wave.jobs[kernel.stage]
         self._launchers[name] = launch, self._device.configure(kernel, jobs, launch)
-        launch.launch_ticks, launch.handful = FOREVER, 1
+        launch.handful = 1
         if kernel.stage not in (headers.RESTART, headers.WALK) and not kernel.by_lanes:
             each = self.progress.queues[kernel.stage].count // (8 * launch.teams)
             launch.handful = max(1, min(each, HANDFUL_ARCS // jobs[0][0] ** 2))

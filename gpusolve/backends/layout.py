@@ -12,10 +12,12 @@ ALIGNMENT = 16
 
 @lru_cache(maxsize=1024)
 def tables_for(n: int, search: Search, width: int, symmetric: bool, on_grid: bool) -> Any:
-    """The Tables of an instance. `width` is its restarts, or its population's capacity."""
+    """The Tables of an instance. `width` is its restarts, strands or population's capacity."""
     records, tours = 0, n
     if search == "thesis":
         records, tours = width * sizeof(headers.RestartRecord), width * headers.restart_ints(n)
+    elif search == "small":
+        records, tours = width * sizeof(headers.StrandRecord), width * 2 * n
     elif search == "population":
         records = sizeof(headers.PopulationRecord)
         records += width * (sizeof(headers.Choice) + sizeof(headers.WalkRecord))

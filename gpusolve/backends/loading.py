@@ -1,5 +1,6 @@
 """A wave in a device's memory: the user's arrays going in, and the tours coming out."""
 
+import math
 from collections.abc import Sequence
 from ctypes import sizeof
 from functools import lru_cache
@@ -41,6 +42,13 @@ class LoadedWave:
         self._log: list[Any] | None = [] if histories else None
         bred = [it for it in batches if plan.search_for(it.n, settings) == "population"]
         self.budget = Budget(bred, settings, clock, capacity) if bred else None
+        stops = sum(it.n * it.count for it in batches)
+        self._width_per_stop = capacity.width / stops
+        self._small_steps = plan.affordable_small_steps(
+            stops, clock.remaining(), capacity.step_rate
+        )
+        small = sum(it.n * it.count for it in batches if plan.search_for(it.n, settings) == "small")
+        self.small_share = small and small / (small + sum(it.n * it.count for it in bred))
         self.jobs: list[Jobs] = [[] for _ in range(headers.STAGES)]
         self.first_progress = headers.Progress()
         self.launch = headers.Launch.from_buffer_copy(_launch_for(settings))
@@ -133,6 +141,9 @@ class LoadedWave:
         if self.budget and search == "population":
             record.widths = self.budget.widths(n)
             width = record.widths.capacity
+        elif search == "small":
+            record.runs = runs = self._runs(batch)
+            width = runs.strands
         record.flags = (
             headers.FREE_START * batch.free_start
             | headers.FREE_END * (batch.end is None)
@@ -143,6 +154,15 @@ class LoadedWave:
         )
         symmetric = batch.closed and batch.matrix is None
         record.tables = tables_for(n, search, width, symmetric, settings.moves_points)
+
+    def _runs(self, batch: Batch) -> Any:
+        """Spread over enough strands for the batch's share of the teams."""
+        runs = plan.runs_for(batch.n, self._settings, self._small_steps * batch.n)
+        runs.lanes = self._device.lanes if batch.count >= self._device.fewest_for_lanes else 1
+        groups = -(-batch.count // runs.lanes)
+        wanted = math.ceil(self._width_per_stop * batch.n * batch.count / groups)
+        runs.strands = min(runs.count, wanted)
+        return runs
 
     def _jobs_of(self, batch: Batch, record: Any) -> list[tuple[int, int]]:
         """(stage, jobs); for the walks, the most that a round can have."""
@@ -156,6 +176,9 @@ class LoadedWave:
             return [*jobs, (headers.RESTART, count), (headers.CHOOSE, count)]
         if search == "exact":
             return [*jobs, (headers.EXACT, -(-count // self._device.lanes))]
+        if search == "small":
+            strands = -(-count // record.runs.lanes) * record.runs.strands
+            return [*jobs, (headers.SMALL, strands), (headers.PICK, count)]
         return [*jobs, (headers.RANK, count), (headers.WALK, count * record.widths.capacity)]
 
     def _allocate(self, totals: list[int]) -> None:
@@ -186,6 +209,7 @@ class LoadedWave:
         launch.walks = memory
 
         loggers = totals[headers.RESTART] + totals[headers.RANK]
+        loggers += sum(it.count * it.runs.strands for it in records)
         if self._log is not None and loggers:
             launch.log_limit = LOG_LIMIT * (1 + loggers // 512)
             lines = launch.log_limit + LATE_LAUNCHES * loggers

@@ -3,10 +3,10 @@
 import math
 from typing import Any, Literal
 
-from gpusolve.headers import MOST_EXACT_STOPS, Widths
+from gpusolve.headers import MOST_EXACT_STOPS, MOST_SMALL_STOPS, Runs, Widths
 from gpusolve.settings import Settings
 
-Search = Literal["thesis", "exact", "population"]
+Search = Literal["thesis", "exact", "small", "population"]
 
 POPULATION = 12.0  # at 1,000 steps for each of 250 stops
 LARGEST_POPULATION = 400
@@ -16,14 +16,19 @@ LEAST_CHILDREN = 4
 STARTERS_PER_MEMBER = 8.0
 LEAST_STEPS_PER_STARTER = 60
 
+# A small search's runs grow with the root of its budget, between these many steps for each stop.
+SHORTEST_RUN, LONGEST_RUN = 2, 40
+ENDLESS = 1 << 40  # runs
+
 ARCS_PER_STEP = 400  # 4-opt** looks at this many in the time of a memetic step
 EXACT_STATES_PER_STEP = 500  # and the exact solver at this many
+SMALL_STEPS_PER_STEP = 10  # in full lanes
 
 
 def search_for(n: int, settings: Settings) -> Search:
     if not settings.memetic:
         return "thesis"
-    return "exact" if n <= MOST_EXACT_STOPS else "population"
+    return "exact" if n <= MOST_EXACT_STOPS else "small" if n <= MOST_SMALL_STOPS else "population"
 
 
 def kernels_for(n: int, settings: Settings) -> set[str]:
@@ -31,6 +36,7 @@ def kernels_for(n: int, settings: Settings) -> set[str]:
     searching = {
         "thesis": {"neighbours", settings.method, "choose"},
         "exact": {"exact"},
+        "small": {"small", "pick"},
         "population": {"neighbours", "rank", "walk"},
     }
     first = kernels_for(n, settings.initialization) if settings.memetic and settings.init else ()
@@ -55,7 +61,7 @@ def work_for(n: int, settings: Settings) -> float:
     setting_up = n * n / ARCS_PER_STEP
     if search == "exact":
         return setting_up + 3 ** (n // 2) / EXACT_STATES_PER_STEP
-    return setting_up + most_steps(n, settings)
+    return setting_up + most_steps(n, settings) / (SMALL_STEPS_PER_STEP if search == "small" else 1)
 
 
 def widths_for(n: int, settings: Settings, steps: float, teams: float = 1, width: float = 1) -> Any:
@@ -76,3 +82,19 @@ def widths_for(n: int, settings: Settings, steps: float, teams: float = 1, width
     children = max(math.ceil(width), min(population, LEAST_CHILDREN))
     capacity = max(starters, population + max(population, children))
     return Widths(most_steps(n, settings), starters, population, runners, children, capacity)
+
+
+def runs_for(n: int, settings: Settings, affordable: float) -> Any:
+    """The Runs of a small search, of which about `affordable` steps fit the time limit, if any."""
+    most = most_steps(n, settings)
+    steps = int(affordable if most == math.inf else most)
+    length = min(max(math.isqrt(steps * n // 2), SHORTEST_RUN * n), LONGEST_RUN * n)
+    count = max(1, min(steps, settings.restarts or -(-steps // length)))
+    if most == math.inf:
+        return Runs(ENDLESS, max(1, steps // count), 0, 1, 1)
+    return Runs(count, *divmod(steps, count), 1, 1)
+
+
+def affordable_small_steps(stops: int, seconds: float, step_rate: float) -> float:
+    """For each stop of a wave of this many. The guess is low, since lanes may be idle."""
+    return min(step_rate * seconds * SMALL_STEPS_PER_STEP / 2 / stops, 1e12)

@@ -3,6 +3,12 @@
 #pragma once
 #include "platform/base.h"
 
+// A pack of one lane is a plain int.
+FN void store(int* to, int pack) { *to = pack; }
+FN int gather(const int* table, int index) { return table[index]; }
+FN unsigned true_lanes(int mask) { return mask != 0; }
+FN unsigned true_lanes(bool holds) { return holds; }
+
 #if defined(GPUSOLVE_CUDA) || !defined(__GNUC__)
 
 constexpr int LANES = 1;
@@ -11,10 +17,8 @@ using LaneBits = unsigned; // room for the lanes of several packs
 
 template <int WIDTH> using Pack = int;
 template <int WIDTH> FN int load(const int* from) { return *from; }
-FN void store(int* to, int pack) { *to = pack; }
 template <int WIDTH> FN int spread(int value) { return value; }
 template <int WIDTH> FN int lane_numbers() { return 0; }
-FN unsigned true_lanes(int mask) { return mask != 0; }
 FN int least_lane(int pack) { return pack; }
 FN int first_lane(LaneBits bits) {
   int lane = 0;
@@ -43,6 +47,9 @@ constexpr int SHORT_LANES = LANES < 8 ? LANES : 8; // for lists whose length is 
 template <int WIDTH> struct PackOf {
   typedef int type __attribute__((vector_size(4 * WIDTH)));
 };
+template <> struct PackOf<1> {
+  using type = int;
+};
 template <int WIDTH> using Pack = typename PackOf<WIDTH>::type;
 
 template <int WIDTH> FN Pack<WIDTH> load(const int* from) {
@@ -58,6 +65,20 @@ template <int WIDTH> FN Pack<WIDTH> spread(int value) { return Pack<WIDTH>{} + v
 template <int WIDTH> FN Pack<WIDTH> lane_numbers() {
   static constexpr int NUMBERS[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return load<WIDTH>(NUMBERS);
+}
+
+template <class P> FN P gather(const int* table, P index) {
+#if defined(__AVX512F__)
+  if constexpr (sizeof index == 64)
+    return (P)_mm512_i32gather_epi32((__m512i)index, table, 4);
+#endif
+#if defined(__AVX2__)
+  if constexpr (sizeof index == 32)
+    return (P)_mm256_i32gather_epi32(table, (__m256i)index, 4);
+#endif
+  for (unsigned lane = 0; lane < sizeof index / 4; ++lane)
+    index[lane] = table[index[lane]];
+  return index;
 }
 
 // One bit for each lane where a comparison holds.

@@ -3,7 +3,20 @@
 #include "platform/base.h"
 
 // A wave passes through these in order, leaving out what its method does not need.
-enum Stage { FRAME, ARCS, NEIGHBOURS, RESTART, CHOOSE, EXACT, RANK, WALK, CHECK, STAGES };
+enum Stage {
+  FRAME,
+  ARCS,
+  NEIGHBOURS,
+  RESTART,
+  CHOOSE,
+  EXACT,
+  SMALL,
+  PICK,
+  RANK,
+  WALK,
+  CHECK,
+  STAGES
+};
 
 enum Number { FLOAT64, FLOAT32, FLOAT16, INT64, INT32, INT16, INT8, UINT64, UINT32, UINT16, UINT8 };
 
@@ -63,6 +76,14 @@ struct Widths {
   int capacity; // the most tours alive at once
 };
 
+// How the small search spends its steps.
+struct Runs {
+  i64 count, length;
+  i64 longer;  // this many of them have a step more
+  int strands; // of each instance
+  int lanes;   // instances in a job
+};
+
 // Instances of one size and kind. See gpusolve/problem/batch.py.
 struct Batch {
   Array coords, matrix, locations, pairs, initial;
@@ -72,6 +93,7 @@ struct Batch {
   char* memory; // count x tables.bytes
   Tables tables;
   Widths widths;
+  Runs runs;
   int first_job[STAGES];
   int first; // the number of its first instance in the wave
   int count;

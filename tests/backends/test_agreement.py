@@ -6,6 +6,7 @@ import gpusolve
 from gpusolve.backends import cpu, driver, loading
 from gpusolve.settings import INITS, SCHEMES
 from tests.instances import asymmetric, plane, trace
+from tests.released.cases import awkward
 
 
 def assert_all_agree(monkeypatch, instances, **options):
@@ -62,9 +63,17 @@ def test_memetic(monkeypatch, options):
         plane(1),
         plane(7, grid=3),
         plane(20, grid=7),
+        plane(17, end=None),
+        asymmetric(16),
         plane(9, end=None),
         asymmetric(12),
     ]
+    assert_all_agree(monkeypatch, instances, **options)
+
+
+@pytest.mark.parametrize("options", [{"iterations": 70}, {"iterations": 9, "restarts": 4}])
+def test_small_instances_in_full_and_part_full_lanes(monkeypatch, options):
+    instances = [plane(9, seed, grid=5) for seed in range(19)] + [awkward(15)] * 5
     assert_all_agree(monkeypatch, instances, **options)
 
 

@@ -22,6 +22,7 @@ _PROGRESS_BYTES = ctypes.sizeof(headers.Progress)
 class Session:
     name = "cuda"
     lanes = headers.WARP
+    fewest_for_lanes = 0
     lag = 1
 
     def __init__(

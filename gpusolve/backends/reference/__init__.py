@@ -13,6 +13,7 @@ from gpusolve.backends.clock import Clock
 from gpusolve.backends.protocol import Capacity
 from gpusolve.backends.reference.memetic.exact import solve_exactly
 from gpusolve.backends.reference.memetic.ranking import Population
+from gpusolve.backends.reference.memetic.small import search_in_runs
 from gpusolve.backends.reference.problem.checking import check
 from gpusolve.backends.reference.problem.frame import prepare
 from gpusolve.backends.reference.problem.instance import Instance
@@ -74,13 +75,19 @@ def _search(
 ) -> None:
     """Each search is a generator that yields often, so that all can take turns and stop in time."""
     turns: deque[Generator[None]] = deque()
-    populations = []
+    populations, stops = [], sum(instance.batch.n for instance in instances)
+    steps = plan.affordable_small_steps(
+        stops or 1, clock.remaining(), Reference.capacity.step_rate / 5
+    )
     for instance in instances:
         search = plan.search_for(instance.batch.n, settings)
         if search == "thesis":
             turns.append(restarts(instance, settings))
         elif search == "exact":
             turns.append(solve_exactly(instance))
+        elif search == "small":
+            runs = plan.runs_for(instance.batch.n, settings, steps * instance.batch.n)
+            turns.append(search_in_runs(instance, runs, settings.seed))
         elif budget:
             populations.append(Population(instance, settings.seed, budget))
             turns.append(populations[-1].run())
@@ -92,8 +99,8 @@ def _search(
         for _ in range(len(turns)):
             _take_turn(turns, budget.clock if budget else clock)
         if budget:
-            steps = sum(each.instance.iterations for each in populations)
-            budget.record(steps, max((each.turns for each in populations), default=0))
+            spent = sum(each.instance.iterations for each in populations)
+            budget.record(spent, max((each.turns for each in populations), default=0))
         else:
             clock.report(1 - len(turns) / len(instances))
     for search_left in turns:

@@ -30,7 +30,7 @@ def test_gives_the_reference_tours(driver, monkeypatch, name, capability, thread
 
 @pytest.mark.parametrize(
     ("name", "kernel", "right", "wrong"),
-    [("memetic", "walk", "min.s32", "max.s32"), ("sp3", "sp3", "sub.s32", "add.s32")],
+    [("memetic", "walk", "min.s32", "max.s32"), ("sp3", "arcs", "sqrt.rn.f64", "abs.f64")],
 )
 def test_a_wrong_instruction_is_noticed(driver, name, kernel, right, wrong):
     driver.tamper = lambda text: text.replace(right, wrong) if f"_{kernel}(" in text else text

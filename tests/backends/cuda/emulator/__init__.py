@@ -26,6 +26,7 @@ class EmulatedGpu(Cpu):
 
     def __init__(self, library):
         super().__init__()
+        self.fewest_for_lanes = 0
         self.lanes, self._emulator = headers.WARP, ctypes.CDLL(library)
 
     def configure(self, kernel, jobs, launch):

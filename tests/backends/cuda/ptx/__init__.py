@@ -17,7 +17,7 @@ from tests.compiling import built
 
 SPECIAL = ("%tid.x", "%ntid.x", "%ctaid.x", "%laneid", "stack", "parameters")
 GARBAGE = 0xA5A5A5A5A5A5A501
-MOST_TURNS = 30_000_000  # of a launch, as a watchdog
+MOST_TURNS = 3_000_000  # of a launch, as a watchdog
 
 INSTRUCTION = np.dtype(
     [("operation", "u8"), ("offset", "i8"), ("operands", "i4", 6)]
