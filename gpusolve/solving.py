@@ -75,8 +75,10 @@ def solve(
     instance: Instance, *, initial: Any = None, client: Any = None, **options: Unpack[Options]
 ) -> Solution:
     """The best tour found. From an `initial` tour or Solution, it is never a worse one."""
-    initials = None if initial is None else [initial]
-    return solve_batch([instance], initial=initials, client=client, **options)[0]
+    run = Run(Settings.of(options), client)
+    items = list(as_items([instance]))
+    items = items if initial is None else _warm(items, [initial])
+    return _solutions(run.at_once(items) or _answers(run, items))[0]
 
 
 def solve_batch(
@@ -92,16 +94,7 @@ def solve_batch(
     Ctrl-C raises Interrupted, which holds the best tours so far.
     """
     run, items = Run(Settings.of(options), client), as_items(instances)
-    answers: list[Any] = []
-    try:
-        for wave in run.waves(items if initial is None else _warm(list(items), initial)):
-            answers += wave.answers
-    except KeyboardInterrupt:
-        raise Interrupted(answers) from None
-    if failures := [answer for answer in answers if isinstance(answer, Failure)]:
-        others = f" (and {len(failures) - 1} more)" if len(failures) > 1 else ""
-        raise UnsolvedError(f"{failures[0].name}: {failures[0].error}{others}", answers)
-    return answers
+    return _solutions(_answers(run, items if initial is None else _warm(list(items), initial)))
 
 
 def solve_stream(
@@ -113,6 +106,23 @@ def solve_stream(
     """
     waves = Run(Settings.of(options), client).waves(as_items(instances))
     return (cast(Solution | Failure, answer) for wave in waves for answer in wave.answers)
+
+
+def _answers(run: Run, items: Iterable[Item]) -> list[Any]:
+    answers: list[Any] = []
+    try:
+        for wave in run.waves(items):
+            answers += wave.answers
+    except KeyboardInterrupt:
+        raise Interrupted(answers) from None
+    return answers
+
+
+def _solutions(answers: list[Any]) -> list[Solution]:
+    if failures := [answer for answer in answers if isinstance(answer, Failure)]:
+        others = f" (and {len(failures) - 1} more)" if len(failures) > 1 else ""
+        raise UnsolvedError(f"{failures[0].name}: {failures[0].error}{others}", answers)
+    return answers
 
 
 def _warm(items: list[Item], tours: Sequence[Any]) -> list[Item]:

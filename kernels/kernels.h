@@ -5,6 +5,7 @@
 #include "memetic/ranking.h"
 #include "memetic/small.h"
 #include "memetic/walk.h"
+#include "problem/arcs.h"
 #include "problem/checking.h"
 #include "problem/frame.h"
 #include "problem/neighbours.h"

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from gpusolve import Instance
+from gpusolve.backends import cpu
 
 
 def in_turn(requests):
@@ -27,6 +28,13 @@ def asymmetric(requests, seed=0, **ends):
     n = 2 * requests + 1
     matrix = np.random.default_rng([seed, requests]).integers(1, 1000, (n, n))
     return Instance.from_matrix(matrix, in_turn(requests), **ends)
+
+
+def turn_off(monkeypatch, *searches):
+    """Sends instances that "exact" or "small" would solve on to the next search."""
+    for search in searches:
+        monkeypatch.setattr(f"gpusolve.backends.plan.MOST_{search.upper()}_STOPS", 3)
+    monkeypatch.setattr("gpusolve.backends.cpu.opened", cpu.Cpu)  # with no layouts kept
 
 
 def trace(solutions):

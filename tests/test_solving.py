@@ -8,7 +8,7 @@ import pytest
 import gpusolve
 from gpusolve import Instance
 from gpusolve.settings import METHODS
-from tests.instances import asymmetric, in_turn, optimum, plane, trace
+from tests.instances import asymmetric, in_turn, optimum, plane, trace, turn_off
 
 POINTS = np.random.default_rng(0).random((7, 2))
 SHARED = [(0, 1), (2, 3), (4, 3), (3, 2), (5, 0), (6, 6)]
@@ -19,10 +19,10 @@ def budget(method):
     return {"iterations": 300} if method == "memetic" else {"patience": 10, "restarts": 4}
 
 
-@pytest.mark.parametrize("method", [*METHODS, "memetic, searching"])
+@pytest.mark.parametrize("method", [*METHODS, "without exact", "without exact small"])
 def test_every_method_takes_shared_locations_and_any_ends(monkeypatch, method):
     if method not in METHODS:
-        monkeypatch.setattr("gpusolve.backends.plan.MOST_EXACT_STOPS", 3)
+        turn_off(monkeypatch, *method.split()[1:])
         method = "memetic"
     instances = [Instance.from_coords(POINTS, SHARED, start, end) for start, end in ENDS]
     instances.append(

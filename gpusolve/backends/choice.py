@@ -4,9 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from gpusolve.backends import plan, timing
+from gpusolve.backends import cpu, plan, timing
 from gpusolve.backends.clock import Clock
-from gpusolve.backends.cpu import Cpu
 from gpusolve.backends.protocol import Backend, Capacity
 from gpusolve.errors import BackendError
 from gpusolve.problem.batch import Batch, Tours
@@ -33,7 +32,7 @@ class Workload(NamedTuple):
 def create(name: str, threads: int | None = None, device: int | None = None) -> Backend:
     """The named back end, or a BackendError that says how to get it. Each loads on first use."""
     if name == "cpu":
-        return Cpu(threads)
+        return cpu.opened(threads)
     if name == "cuda":
         from gpusolve.backends.cuda import Cuda
 

@@ -4,16 +4,17 @@ import ctypes
 import math
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpusolve.backends import driver, sources
+from gpusolve.backends import sources
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.device import Buffer, Jobs, Kernel
+from gpusolve.backends.driver import Driver
 from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
 from gpusolve.headers import KERNEL_FOLDER
@@ -23,6 +24,7 @@ from gpusolve.settings import Settings
 
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")  # by the library's gpusolve_level
 STEP_RATE = 4e5  # a first guess, for one core
+KEPT_DRIVERS, KEPT_BYTES = 32, 1 << 18
 _REINSTALL = "install a C++17 compiler and reinstall gpusolve (pip install --no-cache-dir .)"
 
 
@@ -52,6 +54,7 @@ class Cpu:
             wave_bytes=max(256, 16 * teams) << 20,
             ample_bytes=max(16, 2 * teams) << 20,  # the allocator reuses this much without faults
         )
+        self._kept: dict[Hashable, Driver] = {}
         self.description = f"{chosen}, {teams} thread{'s' * (teams > 1)}"
 
     def get_ready(
@@ -62,7 +65,17 @@ class Cpu:
     def solve(
         self, batches: Sequence[Batch], settings: Settings, clock: Clock, histories: bool
     ) -> list[Tours]:
-        return driver.solve(self, self.capacity, batches, settings, clock, histories)
+        # Laying out a small wave takes longer than solving it, so the last few layouts are kept.
+        # One is out of the dict while it is in use, so threads never share one.
+        key = None if clock.limited else (settings, histories, *(it.shape for it in batches))
+        driver = self._kept.pop(key, None) or Driver(
+            self, self.capacity, batches, settings, clock, histories
+        )
+        found = driver.solve(batches, clock)
+        if key and driver.wave.bytes <= KEPT_BYTES:
+            self._kept = {} if len(self._kept) >= KEPT_DRIVERS else self._kept
+            self._kept[key] = driver
+        return found
 
     def empty(self, size: int) -> Buffer:
         array = np.empty(size, np.uint8)
@@ -83,18 +96,27 @@ class Cpu:
     def watch(self, progress: Buffer, wait: bool) -> Any:
         return progress.owner
 
-    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> Callable[[], None]:
-        launch.teams = min(self.capacity.teams, sum(count for _, count in jobs))
-        launch.scratch_bytes = kernel.scratch_bytes(jobs[0][0]) * (
-            self.lanes if kernel.by_lanes else 1
-        )
+    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> tuple[int, Callable[[], None]]:
+        teams = min(self.capacity.teams, sum(count for _, count in jobs))
+        scratch = kernel.scratch_bytes(jobs[0][0]) * (self.lanes if kernel.by_lanes else 1)
         entry, argument = getattr(self._library, f"gpusolve_{kernel.name}"), ctypes.byref(launch)
 
         def start() -> None:
+            launch.teams, launch.scratch_bytes = teams, scratch
             if not entry(argument):  # ctypes releases the GIL
                 raise MemoryError
 
-        return start
+        return teams, start
+
+
+def opened(threads: int | None) -> Cpu:
+    """The same one each time, so that it can keep its drivers."""
+    return _opened(threads, os.environ.get("GPUSOLVE_ISA"), _library_paths()["portable"])
+
+
+@lru_cache(maxsize=8)
+def _opened(threads: int | None, *what_else_decides: object) -> Cpu:
+    return Cpu(threads)
 
 
 def instruction_sets() -> list[str]:

@@ -70,5 +70,5 @@ class Device(Protocol):
     def watch(self, progress: Buffer, wait: bool) -> Any:
         """The Progress record: after every launch so far, or else as of the previous call."""
 
-    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> Callable[[], None]:
-        """Sets the Launch's teams and their memory. The result launches it as it then is."""
+    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> tuple[int, Callable[[], None]]:
+        """Its teams, and what sets those and their memory in `launch`, and launches that."""

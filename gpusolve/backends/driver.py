@@ -19,35 +19,35 @@ HANDFUL_ARCS = 4096  # a team claims as many small jobs at once as have this man
 FOREVER = 1 << 60  # ticks
 
 
-def solve(
-    device: Device,
-    capacity: Capacity,
-    batches: Sequence[Batch],
-    settings: Settings,
-    clock: Clock,
-    histories: bool,
-) -> list[Tours]:
-    wave = LoadedWave(device, capacity, batches, settings, clock, histories)
-    driver = Driver(device, wave)
-    with clock.overtime():
-        framed = driver.finish("frame", clock) and driver.finish("arcs", clock)
-        framed = framed and driver.finish("neighbours", clock)
-    clock.await_turn()
-    if framed and settings.memetic:
-        driver.memetic(clock)
-    elif framed:
-        driver.thesis(settings.method, clock)
-    wave.launch.framed = framed
-    driver.finish("check")
-    return wave.tours(driver.progress)
-
-
 class Driver:
-    def __init__(self, device: Device, wave: LoadedWave) -> None:
-        self._device, self._wave = device, wave
-        self._launchers: dict[str, tuple[Any, Callable[[], None]]] = {}
-        self.progress = wave.first_progress
-        wave.launch.unit = UNIT
+    """It can solve again, given batches of the same shapes and a clock with no limit."""
+
+    def __init__(
+        self,
+        device: Device,
+        capacity: Capacity,
+        batches: Sequence[Batch],
+        settings: Settings,
+        clock: Clock,
+        histories: bool,
+    ) -> None:
+        self._device, self._settings = device, settings
+        self.wave = LoadedWave(device, capacity, batches, settings, clock, histories)
+        self._launchers: dict[str, tuple[int, int, Callable[[], None]]] = {}
+
+    def solve(self, batches: Sequence[Batch], clock: Clock) -> list[Tours]:
+        self.progress, launch = self.wave.load(batches, clock), self.wave.launch
+        launch.unit = UNIT
+        with clock.overtime():
+            framed = self.finish("frame", clock) and self.finish("arcs", clock)
+            launch.framed = framed and self.finish("neighbours", clock)
+        clock.await_turn()
+        if launch.framed and self._settings.memetic:
+            self.memetic(clock)
+        elif launch.framed:
+            self.thesis(self._settings.method, clock)
+        self.finish("check")
+        return self.wave.unload(self.progress)
 
     def thesis(self, scheme: str, clock: Clock) -> None:
         with clock.overtime(FIRST_TOUR_SECONDS):
@@ -60,7 +60,9 @@ class Driver:
     def memetic(self, clock: Clock) -> None:
         with clock.overtime():
             self.finish("exact", clock)
-        budget, share = self._wave.budget, self._wave.small_share
+        budget, share = self.wave.budget, self.wave.small_share
+        if not budget and not share:
+            return
         if budget:
             self._found(budget.allowance, clock)
         # The two searches share the device by their stops, for as long as both run.
@@ -77,13 +79,13 @@ class Driver:
             if small:
                 self._launch("small", small, share if bred else 1)
             if bred and budget:
-                self._launch("rank", None, allowance=budget.allowance)
+                self._rank(budget.allowance)
                 self._launch("walk", bred, 1 - share if small else 1)
             self._watch()
 
         if budget:  # takes in the walks as they stand
             budget.allowance.cuts, budget.allowance.closing = budget.allowance.cuts + 1, True
-            self._launch("rank", None, allowance=budget.allowance)
+            self._rank(budget.allowance)
         if small_done < 1:  # the shortest of turns, for those that have no tour yet
             self._launch("small", None)
         self.finish("pick")
@@ -92,7 +94,7 @@ class Driver:
         """Every instance's first tour is worth a little overtime."""
         with clock.overtime():
             while self.progress.rounds < headers.FOUNDING_TURNS and (seconds := clock.remaining()):
-                self._launch("rank", None, allowance=allowance)
+                self._rank(allowance)
                 self._launch("walk", seconds)
                 self._watch()
                 if self.progress.rounds == 1 and self._share_done("walk") == 1:
@@ -112,34 +114,37 @@ class Driver:
         queue = self.progress.queues[KERNELS[name].stage]
         return queue.finished / queue.count if queue.count else 1
 
-    def _launch(
-        self, name: str, remaining: float | None, share: float = 1, allowance: Any = None
-    ) -> None:
+    def _launch(self, name: str, remaining: float | None, share: float = 1) -> None:
         """With no time given, it goes once through its whole queue. Nothing waits for it."""
-        launch, start = self._launchers.get(name) or self._configured(name)
-        launch.launch_ticks, launch.spare_ticks = FOREVER, 0
-        if remaining is not None:
-            # What is queued ahead of this launch takes time too.
-            seconds = min(LAUNCH_SECONDS, remaining / (1 + self._device.lag))
+        launch = self.wave.launch
+        teams, launch.handful, start = self._launchers.get(name) or self._configured(name)
+        if remaining is None:
+            launch.launch_ticks, launch.spare_ticks = FOREVER, 0
+        else:  # what is queued ahead of this launch takes time too
             rate = share * self._device.ticks_per_second
-            launch.launch_ticks = int(seconds * rate)
-            launch.spare_ticks = int(min(FOREVER, remaining * launch.teams * rate))
-        if allowance is not None:
-            launch.allowance = allowance
+            launch.launch_ticks = int(
+                min(LAUNCH_SECONDS, remaining / (1 + self._device.lag)) * rate
+            )
+            launch.spare_ticks = int(min(FOREVER, remaining * teams * rate))
         start()
 
-    def _configured(self, name: str) -> tuple[Any, Callable[[], None]]:
-        kernel, launch = KERNELS[name], headers.Launch.from_buffer_copy(self._wave.launch)
-        jobs = self._wave.jobs[kernel.stage]
-        self._launchers[name] = launch, self._device.configure(kernel, jobs, launch)
-        launch.handful = 1
+    def _rank(self, allowance: Any) -> None:
+        self.wave.launch.allowance = allowance
+        self._launch("rank", None)
+
+    def _configured(self, name: str) -> tuple[int, int, Callable[[], None]]:
+        """Its teams, the jobs that each claims at once, and what starts it."""
+        kernel, handful = KERNELS[name], 1
+        jobs = self.wave.jobs[kernel.stage]
+        teams, start = self._device.configure(kernel, jobs, self.wave.launch)
         if kernel.stage not in (headers.RESTART, headers.WALK) and not kernel.by_lanes:
-            each = self.progress.queues[kernel.stage].count // (8 * launch.teams)
-            launch.handful = max(1, min(each, HANDFUL_ARCS // jobs[0][0] ** 2))
+            each = self.progress.queues[kernel.stage].count // (8 * teams)
+            handful = max(1, min(each, HANDFUL_ARCS // jobs[0][0] ** 2))
+        self._launchers[name] = teams, handful, start
         return self._launchers[name]
 
     def _watch(self, wait: bool = False) -> None:
-        wave = self._wave
+        wave = self.wave
         self.progress = self._device.watch(wave.progress, wait)
         if self.progress.logged > wave.launch.log_limit:
             wave.empty_log(self._device.watch(wave.progress, True).logged)

@@ -1,9 +1,9 @@
 """A wave in a device's memory: the user's arrays going in, and the tours coming out."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from ctypes import sizeof
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,9 @@ from gpusolve import headers
 from gpusolve.backends import answers, plan
 from gpusolve.backends.budget import Budget
 from gpusolve.backends.clock import Clock
-from gpusolve.backends.device import Buffer, Device, Jobs
+from gpusolve.backends.device import Device, Jobs
 from gpusolve.backends.layout import aligned, tables_for
 from gpusolve.backends.protocol import Capacity
-from gpusolve.problem.arrays import is_on_gpu
 from gpusolve.problem.batch import ARRAYS, Batch, Tours
 from gpusolve.problem.metrics import METRICS, ROUNDINGS
 from gpusolve.settings import INITS, Settings
@@ -28,6 +27,8 @@ _STATE = np.dtype(headers.State)
 
 
 class LoadedWave:
+    """Making one lays out the memory. `load` then binds the arrays, and can do so again."""
+
     def __init__(
         self,
         device: Device,
@@ -37,93 +38,100 @@ class LoadedWave:
         clock: Clock,
         histories: bool,
     ) -> None:
-        self._device, self._settings, self._batches = device, settings, batches
-        self._held: list[Buffer] = []
-        self._log: list[Any] | None = [] if histories else None
-        bred = [it for it in batches if plan.search_for(it.n, settings) == "population"]
-        self.budget = Budget(bred, settings, clock, capacity) if bred else None
-        stops = sum(it.n * it.count for it in batches)
-        self._width_per_stop = capacity.width / stops
-        self._small_steps = plan.affordable_small_steps(
-            stops, clock.remaining(), capacity.step_rate
-        )
-        small = sum(it.n * it.count for it in batches if plan.search_for(it.n, settings) == "small")
-        self.small_share = small and small / (small + sum(it.n * it.count for it in bred))
+        self._device, self._capacity, self._settings = device, capacity, settings
+        self._histories = histories
+        self.launch = _launch_for(settings)
         self.jobs: list[Jobs] = [[] for _ in range(headers.STAGES)]
-        self.first_progress = headers.Progress()
-        self.launch = headers.Launch.from_buffer_copy(_launch_for(settings))
+
+        stops = Counter[plan.Search]()
+        for batch in batches:
+            stops[plan.search_for(batch.n, settings)] += batch.n * batch.count
+        self.small_share = stops["small"] / max(1, stops["small"] + stops["population"])
+        self._width_per_stop = capacity.width / stops.total()
+        seconds = clock.remaining()
+        self._small_steps = plan.affordable_small_steps(stops.total(), seconds, capacity.step_rate)
+        self._bred = [
+            at for at, it in enumerate(batches) if plan.search_for(it.n, settings) == "population"
+        ]
+        self.budget = self._budget(batches, clock)
 
         # Long tours come first, so that no team starts one when the others are about to finish.
         order = sorted(range(len(batches)), key=lambda index: -batches[index].n)
-        records = (headers.Batch * len(batches))()
-        self._records = {index: records[place] for place, index in enumerate(order)}
+        self._table = (headers.Batch * len(batches))()
+        self._records = [self._table[place] for place in np.argsort(order).tolist()]
         totals = [0] * headers.STAGES
-        for index, record in self._records.items():
+        for index in order:
+            record = self._records[index]
             self._describe(batches[index], record)
             record.first, record.first_job[:] = totals[headers.FRAME], totals
-            for stage, count in self._jobs_of(batches[index], record):
+            for stage, count in self._jobs_of(record):
                 self.jobs[stage].append((record.n, count))
                 totals[stage] += count
         self._allocate(totals)
-        self.launch.batch_count, self.launch.batches = len(batches), self._hold(device.put(records))
-        self.progress = device.put(self.first_progress)
-        self.launch.progress = self.progress.address
+
+    def load(self, batches: Sequence[Batch], clock: Clock) -> Any:
+        """Takes batches of the shapes that it was made for. Returns the Progress at the start."""
+        device, self._batches = self._device, batches
+        self.budget, self._log, self._held = self._budget(batches, clock), list[Any](), []
+        self._output = device.empty(self._output_bytes)
+        address = self._output.address
+        for batch, record, (states, costs, tours, _) in zip(
+            batches, self._records, self._outputs, strict=True
+        ):
+            record.states, record.costs, record.tours = (
+                address + states,
+                address + costs,
+                address + tours,
+            )
+            for name in ARRAYS:
+                if (array := getattr(batch, name)) is not None:
+                    self._held.append(placed := device.place(array))
+                    strides = placed.owner.strides
+                    strides = strides if len(array) > 1 else (0, *strides[1:])
+                    setattr(record, name, (placed.address, strides, _NUMBERS[placed.owner.dtype]))
+        progress = headers.Progress.from_buffer_copy(self._first_progress)
+        self.progress, self._batch_table = device.put(progress), device.put(self._table)
+        self.launch.progress, self.launch.batches = self.progress.address, self._batch_table.address
+        return progress
 
     def empty_log(self, lines: int) -> None:
-        assert self._log is not None
         written = self._log_buffer.owner[: lines * sizeof(headers.Improvement)]
         self._log.append(self._device.fetch(written).copy())
         self._device.clear(self.progress.address + headers.Progress.logged.offset, 4)
 
-    def tours(self, progress: Any) -> list[Tours]:
+    def unload(self, progress: Any) -> list[Tours]:
+        """The tours. Those of batches that came from a GPU stay there."""
         if progress.logged:
             self.empty_log(progress.logged)
-        states = None
-        if progress.faults or self._log is not None:
-            states = self._device.fetch(self._states.owner).view(_STATE)
-        log = answers.winning_lines(self._log, states) if self._log and states is not None else None
-        notice = answers.UNSEARCHED if progress.unsearched else ""
-        on_host, found = None, []
-        for index, batch in enumerate(self._batches):
-            record = self._records[index]
-            output = self._output.owner
-            if not any(map(is_on_gpu, (batch.coords, batch.matrix, batch.locations))):
-                output = on_host = self._device.fetch(output) if on_host is None else on_host
-            costs_at, tours_at = (
-                record.costs - self._output.address,
-                record.tours - self._output.address,
-            )
-            costs = output[costs_at:tours_at].view(np.float64)
-            tours = output[tours_at : tours_at + 4 * batch.count * record.stops].view(np.int32)
-            found.append(
-                Tours(
-                    tours.reshape(batch.count, -1),
-                    costs,
-                    {},
-                    self._device.name,
-                    notice,
-                )
-            )
+        fetch, output = self._device.fetch, self._output.owner
+        states = log = None
+        if progress.faults or self._histories:
+            states = fetch(output[: self.launch.instance_count * _STATE.itemsize]).view(_STATE)
+            log = answers.winning_lines(self._log, states) if self._log else None
+        notice, found = answers.UNSEARCHED if progress.unsearched else "", []
+        for batch, record, (_, first, middle, last) in zip(
+            self._batches, self._records, self._outputs, strict=True
+        ):
+            own = output[first:last] if batch.on_gpu else fetch(output[first:last])
+            tours = own[middle - first :].view(np.int32).reshape(batch.count, -1)
+            costs = own[: middle - first].view(np.float64)
+            found.append(Tours(tours, costs, {}, self._device.name, notice))
             if states is not None:
                 own = states[record.first : record.first + batch.count]
                 if progress.faults:
                     found[-1].errors = answers.errors_of(own)
-                if self._log is not None:
+                if self._histories:
                     answers.add_history(found[-1], own, log, record.first)
+        self._batches, self._held = (), []
         return found
 
-    def _hold(self, buffer: Buffer) -> int:
-        self._held.append(buffer)
-        return buffer.address
+    def _budget(self, batches: Sequence[Batch], clock: Clock) -> Budget | None:
+        if not self._bred:
+            return None
+        return Budget([batches[at] for at in self._bred], self._settings, clock, self._capacity)
 
     def _describe(self, batch: Batch, record: Any) -> None:
         settings, n = self._settings, batch.n
-        for name in ARRAYS:
-            if (array := getattr(batch, name)) is not None:
-                field, placed = getattr(record, name), self._device.place(array)
-                strides = placed.owner.strides
-                field.data, field.type = self._hold(placed), _NUMBERS[placed.owner.dtype]
-                field.strides[: len(strides)] = strides if len(array) > 1 else (0, *strides[1:])
         record.count, record.n, record.stops, record.end = (
             batch.count,
             n,
@@ -164,12 +172,12 @@ class LoadedWave:
         runs.strands = min(runs.count, wanted)
         return runs
 
-    def _jobs_of(self, batch: Batch, record: Any) -> list[tuple[int, int]]:
+    def _jobs_of(self, record: Any) -> list[tuple[int, int]]:
         """(stage, jobs); for the walks, the most that a round can have."""
-        count, tables = batch.count, record.tables
+        count, tables = record.count, record.tables
         bands = count * headers.bands_of(record.n)
         jobs = [(headers.FRAME, count), (headers.ARCS, bands), (headers.CHECK, count)]
-        if tables.neighbours or tables.arcs_in != tables.arcs:
+        if tables.arcs_in != tables.arcs:
             jobs.append((headers.NEIGHBOURS, bands))
         search = plan.search_for(record.n, self._settings)
         if search == "thesis":
@@ -189,35 +197,34 @@ class LoadedWave:
         self.jobs[headers.RESTART] = [
             (n, restarts * each) for n, each in self.jobs[headers.RESTART]
         ]
-        for stage, total in enumerate(totals):
-            if total:
-                self.first_progress.queues[stage].count = total
+        self._first_progress = headers.Progress()
+        for queue, total in zip(self._first_progress.queues, totals, strict=True):
+            queue.count = total
 
-        records = self._records.values()
-        outputs = [8 * it.count + aligned(4 * it.count * it.stops) for it in records]
-        self._output, self._states = (
-            device.empty(sum(outputs)),
-            device.empty(count * _STATE.itemsize),
-        )
+        records, launch.batch_count = self._records, len(self._records)
         tables = sum(it.count * it.tables.bytes for it in records)
-        memory = self._hold(device.empty(tables + walks * sizeof(headers.WalkEntry)))
-        output = self._output.address
-        for record, size in zip(records, outputs, strict=True):
-            record.costs, record.tours, record.memory = output, output + 8 * record.count, memory
-            record.states = self._states.address + record.first * _STATE.itemsize
-            output, memory = output + size, memory + record.count * record.tables.bytes
-        launch.walks = memory
+        self._memory = device.empty(tables + walks * sizeof(headers.WalkEntry))
+        launch.walks = self._memory.address + tables
+        # The output has every state, and then each batch's costs and tours.
+        self._outputs, self._output_bytes = [], count * _STATE.itemsize
+        memory = self._memory.address
+        for record in records:
+            record.memory, memory = memory, memory + record.count * record.tables.bytes
+            costs = aligned(self._output_bytes)
+            tours = costs + 8 * record.count
+            self._output_bytes = tours + 4 * record.count * record.stops
+            self._outputs.append((record.first * _STATE.itemsize, costs, tours, self._output_bytes))
+        self.bytes = tables
 
         loggers = totals[headers.RESTART] + totals[headers.RANK]
         loggers += sum(it.count * it.runs.strands for it in records)
-        if self._log is not None and loggers:
+        if self._histories and loggers:
             launch.log_limit = LOG_LIMIT * (1 + loggers // 512)
             lines = launch.log_limit + LATE_LAUNCHES * loggers
             self._log_buffer = device.empty(lines * sizeof(headers.Improvement))
             launch.log = self._log_buffer.address
 
 
-@lru_cache(maxsize=16)
 def _launch_for(settings: Settings) -> Any:
     parameters = headers.Parameters(
         patience=settings.rounds_without_gain,

@@ -17,12 +17,12 @@ STARTERS_PER_MEMBER = 8.0
 LEAST_STEPS_PER_STARTER = 60
 
 # A small search's runs grow with the root of its budget, between these many steps for each stop.
-SHORTEST_RUN, LONGEST_RUN = 2, 40
+SHORTEST_RUN, LONGEST_RUN = 1, 20
 ENDLESS = 1 << 40  # runs
 
 ARCS_PER_STEP = 400  # 4-opt** looks at this many in the time of a memetic step
 EXACT_STATES_PER_STEP = 500  # and the exact solver at this many
-SMALL_STEPS_PER_STEP = 10  # in full lanes
+SMALL_STEPS_PER_STEP = 4  # in full lanes
 
 
 def search_for(n: int, settings: Settings) -> Search:
@@ -88,7 +88,7 @@ def runs_for(n: int, settings: Settings, affordable: float) -> Any:
     """The Runs of a small search, of which about `affordable` steps fit the time limit, if any."""
     most = most_steps(n, settings)
     steps = int(affordable if most == math.inf else most)
-    length = min(max(math.isqrt(steps * n // 2), SHORTEST_RUN * n), LONGEST_RUN * n)
+    length = min(max(math.isqrt(steps * n // 4), SHORTEST_RUN * n), LONGEST_RUN * n)
     count = max(1, min(steps, settings.restarts or -(-steps // length)))
     if most == math.inf:
         return Runs(ENDLESS, max(1, steps // count), 0, 1, 1)

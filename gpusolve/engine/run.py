@@ -10,12 +10,13 @@ from itertools import chain
 from typing import Any
 
 from gpusolve.backends import plan
-from gpusolve.backends.choice import Workload
+from gpusolve.backends.choice import Workload, create
+from gpusolve.backends.clock import Clock
 from gpusolve.engine.cluster import Cluster
 from gpusolve.engine.cutting import Cutter, census
-from gpusolve.engine.wave import Item, Task, Wave
+from gpusolve.engine.wave import Answer, Item, Task, Wave, solve_wave
 from gpusolve.engine.workers import Local, Workers
-from gpusolve.errors import GpusolveWarning, InputError
+from gpusolve.errors import BackendError, GpusolveWarning, InputError
 from gpusolve.problem.batch import Batch, Series
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.solution import Failure
@@ -23,6 +24,7 @@ from gpusolve.settings import Settings
 
 LOOKAHEAD = 1024  # items; enough to know whether the work can fill a GPU
 LOOKAHEAD_BYTES = 32 << 20
+BRIEF_STEPS = 1000  # or their like: over before anyone could press Ctrl-C
 LONG_STREAM = 16  # one that goes on past that is taken to be this many times as long
 
 
@@ -64,6 +66,21 @@ class Run:
                         raise KeyboardInterrupt
         finally:
             workers.close()
+
+    def at_once(self, items: list[Item]) -> list[Answer] | None:
+        """The answers, if the work is so brief that it needs no cutting, clock or GPU."""
+        settings, counts = self.settings, census(items)
+        if settings.backend not in ("auto", "cpu"):
+            return None
+        steps = sum(count * plan.work_for(n, settings) for n, count in counts.items())
+        elsewhere = self.cluster is not None or settings.device is not None
+        if steps > BRIEF_STEPS or settings.time_limit is not None or elsewhere:
+            return None
+        try:
+            backend = create("cpu", settings.threads)
+        except BackendError:
+            return None
+        return solve_wave(items, settings, backend, Clock(), self.histories).answers
 
     def _workers(self, sizes: dict[int, int], total_stops: int | None) -> Workers:
         """The rest of the work is taken to be like its start, of which `sizes` is the census."""

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple, Protocol
 
@@ -12,8 +11,6 @@ from gpusolve.backends.clock import Clock, awaited
 from gpusolve.backends.protocol import Capacity
 from gpusolve.engine.wave import Solved, Wave, solve_wave
 from gpusolve.settings import Settings
-
-BRIEF_SECONDS = 0.002  # Ctrl-C is not worth catching in a wave that is over sooner
 
 
 class Workers(Protocol):
@@ -45,7 +42,6 @@ class Workers(Protocol):
 class _Ticket(NamedTuple):
     result: Callable[[], Solved]
     clock: Clock
-    brief: bool
 
 
 class Local:
@@ -85,16 +81,15 @@ class Local:
     def start(self, wave: Wave, seconds: tuple[float, float]) -> _Ticket:
         clock = Clock.lasting(*seconds)
         if self._threads is None:
-            brief = 0 < wave.work < BRIEF_SECONDS * self.capacity.step_rate and not clock.limited
-            return _Ticket(partial(self._solve, wave.items, clock=clock), clock, brief)
+            return _Ticket(partial(self._solve, wave.items, clock=clock), clock)
         clock.await_turn = partial(wait, [future for future, _ in self._ahead[-1:]])
         future = self._threads.submit(self._solve, wave.items, clock=clock)
         self._ahead = [*self._ahead[-1:], (future, clock)]
-        return _Ticket(partial(awaited, future), clock, False)
+        return _Ticket(partial(awaited, future), clock)
 
     def finish(self, ticket: _Ticket, on_progress: Callable[[float], None] | None) -> Solved:
         ticket.clock.on_progress = on_progress
-        with nullcontext() if ticket.brief else ticket.clock.catching_interrupt():
+        with ticket.clock.catching_interrupt():
             solved = ticket.result()
         self.interrupted = ticket.clock.interrupted
         return solved

@@ -15,7 +15,7 @@ Records = NDArray[Any]
 
 
 def is_on_gpu(values: Any) -> bool:
-    return type(values).__module__.partition(".")[0] == "cupy"
+    return type(values).__module__.startswith("cupy")
 
 
 def on_host(values: Any) -> Any:

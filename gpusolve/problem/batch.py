@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from gpusolve.problem.arrays import Floats, Ints, on_host, starts
+from gpusolve.problem.arrays import Floats, Ints, is_on_gpu, on_host, starts
 from gpusolve.problem.instance import Instance
 
 ARRAYS = ("coords", "matrix", "locations", "pairs", "initial")
@@ -75,6 +75,24 @@ class Batch:
     def closed(self) -> bool:
         """Whether the way back to stop 0 costs what the way out of it does, on symmetric costs."""
         return self.end is None if self.free_start else self.end == 0
+
+    @property
+    def on_gpu(self) -> bool:
+        return is_on_gpu(self.coords) or is_on_gpu(self.matrix) or is_on_gpu(self.locations)
+
+    @property
+    def shape(self) -> Hashable:
+        """All that decides how it is laid out on a device."""
+        tables = (None if it is None else it.shape[1:] for it in (self.coords, self.matrix))
+        kind = self.end, self.free_start, self.metric, self.rounding, self.valid, self.draft
+        return (
+            self.count,
+            self.pairs.shape[1],
+            self.locations is None,
+            self.initial is None,
+            kind,
+            *tables,
+        )
 
     @property
     def row_bytes(self) -> int:

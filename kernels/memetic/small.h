@@ -13,9 +13,9 @@
 struct StrandRecord {
   i64 cost;     // of the best tour; 0 until `begun`
   i64 found_by; // the steps up to the end of the run that found it
-  i64 steps;    // taken, in all its runs
+  i64 moves;    // taken, in all its runs
   i64 finished; // runs
-  i64 cursor;   // steps of the run in hand, plus one once it has a tour
+  i64 cursor;   // moves of the run in hand, plus one once it has a tour
   int run_best; // as SmallTours::cost gives it
   int begun;
 };
@@ -86,10 +86,10 @@ template <class Team, int WIDTH> struct Strand {
 
     bool paused = false;
     while (!paused && run_in_hand() < runs.count) {
-      const i64 run = run_in_hand(), steps = runs.length + (run < runs.longer);
+      const i64 run = run_in_hand(), moves = MOVES_PER_STEP * (runs.length + (run < runs.longer));
       const i64 last = (run + 1) * runs.length + lesser(run + 1, runs.longer);
-      paused = anneal(run, steps, last, place, run_best, deadline);
-      if (place.cursor <= steps)
+      paused = anneal(run, moves, last, place, run_best, deadline);
+      if (place.cursor <= moves)
         break;
       ++place.finished, place.cursor = 0;
       bool log_full = false;
@@ -101,7 +101,7 @@ template <class Team, int WIDTH> struct Strand {
 
     for (int lane = 0; lane < own_lanes(); ++lane) {
       StrandRecord& own = record(lane);
-      own.steps = place.steps, own.finished = place.finished, own.cursor = place.cursor;
+      own.moves = place.moves, own.finished = place.finished, own.cursor = place.cursor;
       own.run_best = run_best[lane];
       write(current, lane, best(lane) + batch.n);
     }
@@ -109,16 +109,16 @@ template <class Team, int WIDTH> struct Strand {
   }
 
   // Goes on with a run, which is over after `last` steps in all. Returns whether time is up.
-  FN bool anneal(i64 run, i64 steps, i64 last, StrandRecord& place, int* run_best,
+  FN bool anneal(i64 run, i64 moves, i64 last, StrandRecord& place, int* run_best,
                  i64 deadline) const {
     constexpr i64 HEAT = i64(SMALL_FIRST_HEAT * FIXED_ONE),
                   FALL = HEAT - i64(SMALL_LAST_HEAT * FIXED_ONE);
     const u64 key = derive(launch.seed, run);
-    const i64 cooling = (FALL << 24) / greater(steps, 1ll);
-    const int steps_per_unit = greater(1, launch.unit / SMALL_STEP_ARCS);
+    const i64 cooling = (FALL << 24) / greater(moves, 1ll);
+    const int moves_per_unit = greater(1, launch.unit / SMALL_MOVE_ARCS);
     P least = load<WIDTH>(run_best), cost = place.cursor ? current.cost() : Tours::all(0);
     bool paused = false;
-    for (int taken = 0; !paused && place.cursor <= steps; ++place.cursor) {
+    for (int taken = 0; !paused && place.cursor <= moves; ++place.cursor) {
       Random random = {derive(key, place.cursor)};
       const bool starting = place.cursor == 0;
       int factor = 0; // the threshold, in 4,096ths of the run's best cost
@@ -130,7 +130,7 @@ template <class Team, int WIDTH> struct Strand {
         factor = lesser(int(edges * 4096) / batch.n, 2047);
         for (int at = 0; at <= batch.n && !starting; ++at)
           trial.put(at, current.at(at));
-        starting ? trial.build(random) : trial.step(random);
+        starting ? trial.build(random) : trial.move(random);
       }
 
       // Halves, since the difference of two costs may not fit an int.
@@ -144,8 +144,8 @@ template <class Team, int WIDTH> struct Strand {
       if (starting || true_lanes(tried < least))
         keep_best(tried, last);
       least = starting ? tried : lesser(least, tried);
-      place.steps += !starting;
-      if (++taken >= steps_per_unit || starting)
+      place.moves += !starting;
+      if (++taken >= moves_per_unit || starting)
         taken = 0, paused = past(team, deadline);
     }
     store(run_best, least);
@@ -186,7 +186,7 @@ template <class Team> struct Pick : Worker<PICK> {
       Choice winner = {NEVER, 0};
       for (int number = 0; number < job.batch.runs.strands; ++number) {
         const StrandRecord& strand = strands[number];
-        state.iterations += strand.steps;
+        state.iterations += strand.moves / MOVES_PER_STEP;
         if (strand.begun && Choice{strand.cost, strand.found_by} < winner)
           winner = {strand.cost, strand.found_by}, state.tour = 2 * job.batch.n * number;
       }

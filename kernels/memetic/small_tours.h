@@ -34,9 +34,12 @@ template <int WIDTH, int STRIDE> struct SmallTours {
   static FN P all(int value) { return spread<WIDTH>(value); }
 
   FN P cost() const {
-    P sum = all(ORIGIN);
-    for (int position = 0; position < n; ++position)
-      sum += arc(row(at(position)), at(position + 1));
+    P sum = all(ORIGIN), from = matrix;
+    ROLLED_ON_GPU
+    for (int position = 1; position <= n; ++position) {
+      sum += arc(from, at(position));
+      from = row(at(position));
+    }
     return sum;
   }
 
@@ -61,12 +64,19 @@ template <int WIDTH, int STRIDE> struct SmallTours {
       to_p = symmetric ? p_b : arc(row(a), p);
       to_d = symmetric ? d_b : arc(row(a), d);
     }
+    if constexpr (STRIDE == 1) { // with no lanes beside it, only what moves need be touched
+      for (int position = length; position > best_p; --position)
+        stops[position + 1 + (position > best_d)] = stops[position];
+      stops[best_p + 1] = p, stops[best_d + 2] = d;
+      return;
+    }
+    P two_back = at(length), one_back = all(0), old = all(0);
     ROLLED_ON_GPU
     for (int position = length + 2; position > 0; --position) {
-      const auto old = [&](int back) { return at(clamp(position - back, 0, length)); };
-      const P here = all(position);
-      const P early = here == best_p + 1 ? p : here > best_p ? old(1) : old(0);
-      put(position, here == best_d + 2 ? d : here > best_d + 2 ? old(2) : early);
+      const P here = all(position), early = here > best_p ? one_back : old;
+      const P moved = here > best_d + 2 ? two_back : early;
+      put(position, here == best_d + 2 ? d : here == best_p + 1 ? p : moved);
+      old = one_back, one_back = two_back, two_back = at(greater(position - 3, 0));
     }
   }
 
@@ -136,7 +146,7 @@ template <int WIDTH, int STRIDE> struct SmallTours {
   }
 
   // Perhaps reverses a piece, then takes out strings round one or two places and puts them back.
-  FN void step(Random& random) const {
+  FN void move(Random& random) const {
     const int most = lesser(lesser(MOST_SMALL_RUINED, n / 2), 3 + n / 4);
     const int count = random.between(lesser(FEWEST_SMALL_RUINED, most), most);
     const int first = random.between(1, n - 1), other = random.between(1, n - 1);

@@ -4,13 +4,14 @@
 constexpr int MOST_EXACT_STOPS = 17; // these are solved exactly, in less time than a search takes
 
 constexpr int MOST_SMALL_STOPS = 31;   // up to here, small.h searches
+constexpr int MOVES_PER_STEP = 2;      // which then gains more than one of a population
 constexpr int FEWEST_SMALL_RUINED = 4; // requests
 constexpr int MOST_SMALL_RUINED = 8;
 constexpr int SMALL_REVERSAL_PERCENT = 20;
 constexpr int TWO_STRINGS_PERCENT = 60; // the reversals among them
 constexpr double SMALL_FIRST_HEAT = 1.0;
 constexpr double SMALL_LAST_HEAT = -1.7;
-constexpr int SMALL_STEP_ARCS = 1 << 12; // what a step counts for in Launch::unit
+constexpr int SMALL_MOVE_ARCS = 1 << 12; // what a move counts for in Launch::unit
 
 // Shares of the budget.
 constexpr double RACE_ENDS = 0.48;

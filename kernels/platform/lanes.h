@@ -67,17 +67,18 @@ template <int WIDTH> FN Pack<WIDTH> lane_numbers() {
   return load<WIDTH>(NUMBERS);
 }
 
+// Below 16 lanes, single loads are quicker than the gather instruction.
 template <class P> FN P gather(const int* table, P index) {
 #if defined(__AVX512F__)
   if constexpr (sizeof index == 64)
     return (P)_mm512_i32gather_epi32((__m512i)index, table, 4);
 #endif
-#if defined(__AVX2__)
-  if constexpr (sizeof index == 32)
-    return (P)_mm256_i32gather_epi32(table, (__m256i)index, 4);
-#endif
+  alignas(P) unsigned lanes[sizeof index / 4];
+  __builtin_memcpy(lanes, &index, sizeof index);
+  asm("" : "+m"(lanes)); // reading them back is quicker than extracting each
+  UNROLL
   for (unsigned lane = 0; lane < sizeof index / 4; ++lane)
-    index[lane] = table[index[lane]];
+    index[lane] = table[lanes[lane]];
   return index;
 }
 

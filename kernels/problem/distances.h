@@ -35,7 +35,7 @@ FN Point on_circle(double degrees) {
 }
 
 FN double arcsine(double value) {
-  const double reduced = value > 0.5 ? sqrt(fabs(1 - value) / 2) : value;
+  const double other = sqrt((1 - value) / 2), reduced = value > 0.5 ? other : value;
   double sum = 1;
   UNROLL
   for (int term = ARCSINE_TERMS; term > 0; --term)
@@ -80,8 +80,7 @@ FN double distance(Point a, Point b, int metric) {
 }
 
 FN double rounded(double cost, int rounding) {
-  if (rounding == ROUND_NONE)
-    return cost;
   const double sign = rounding == ROUND_UP ? -1 : 1; // halves go up
-  return sign * floor(sign * cost + (rounding == ROUND_NEAREST ? 0.5 : 0)) + 0.0;
+  const double half = rounding == ROUND_NEAREST ? 0.5 : 0;
+  return rounding == ROUND_NONE ? cost : sign * floor(sign * cost + half) + 0.0;
 }

@@ -1,13 +1,15 @@
-// The third stage, by bands again: the transposed matrix, and each stop's nearest neighbours.
+// Each stop's nearest neighbours, and the third stage, for costs that may be asymmetric: the
+// transposed matrix, and then the neighbours.
 #pragma once
 #include "platform/lanes.h"
-#include "problem/arcs.h"
+#include "problem/band.h"
+#include "problem/scaling.h"
 
 constexpr int NEAR = 24; // neighbours listed for each stop
 
 // The stops nearest to `a` in either direction, padded with the depot. Ties go to the stops next
 // in number, so that those sharing a place list different neighbours. `costs` is scratch.
-FN void list_neighbours(const Arcs& c, int a, short* near, int* costs) {
+FN void list_nearest(const Arcs& c, int a, short* near, int* costs) {
   const int *const out = c.from(a), *const in = c.to(a);
   for (int rank = 0; rank < NEAR; ++rank)
     near[rank] = 0, costs[rank] = FORBIDDEN + 1;
@@ -38,36 +40,35 @@ FN void list_neighbours(const Arcs& c, int a, short* near, int* costs) {
 
 constexpr i64 neighbours_bytes(i64 n) { return 4 * BAND * (NEAR + 1) + 0 * n; }
 
+template <class Team> FN void list_neighbours(const Team& team, const Band& band, Arena& arena) {
+  const Instance& it = band.instance;
+  const Tables& tables = it.batch.tables;
+  const Arcs c = {it.table<int>(tables.arcs), it.table<int>(tables.arcs_in), it.batch.n};
+  int* const costs = arena.take<int>(BAND * (NEAR + 1)); // an odd stride spreads the banks
+  team.sync();
+  if (tables.neighbours)
+    each(team, band.first, band.last, [&](int a) {
+      list_nearest(c, a, it.table<short>(tables.neighbours) + a * NEAR,
+                   costs + (a - band.first) * (NEAR + 1));
+    });
+}
+
 template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
   static FN i64 scratch_bytes(int n) { return neighbours_bytes(n); }
 
   static FN bool run(const Team& team, const Launch&, Job job, Arena arena, i64) {
     const Band band(job);
-    const Instance& it = band.instance;
-    const Tables& tables = job.batch.tables;
-    const int n = job.batch.n;
-    const int* const out = it.table<int>(tables.arcs);
-    int* const in = it.table<int>(tables.arcs_in);
-    if (it.state().fault)
-      return true;
-
-    if (in != out) {
-      const i64 differences = total(team, n, [&](int b) {
-        int differing = 0;
-        ROLLED_ON_GPU
-        for (int a = band.first; a < band.last; ++a)
-          differing |= (in[a * n + b] = out[b * n + a]) != out[a * n + b];
-        return differing;
-      });
-      alone(team, [&] { team.claim(&it.state().asymmetric, int(differences > 0)); });
-    }
-    if (tables.neighbours) {
-      int* const costs = arena.take<int>(BAND * (NEAR + 1)); // an odd stride spreads the banks
-      each(team, band.first, band.last, [&](int a) {
-        list_neighbours({out, in, n}, a, it.table<short>(tables.neighbours) + a * NEAR,
-                        costs + (a - band.first) * (NEAR + 1));
-      });
-    }
+    const int n = job.batch.n, *const out = band.instance.table<int>(job.batch.tables.arcs);
+    int* const in = band.instance.table<int>(job.batch.tables.arcs_in);
+    const i64 differences = total(team, n, [&](int b) {
+      int differing = 0;
+      ROLLED_ON_GPU
+      for (int a = band.first; a < band.last; ++a)
+        differing |= (in[a * n + b] = out[b * n + a]) != out[a * n + b];
+      return differing;
+    });
+    alone(team, [&] { team.claim(&band.instance.state().asymmetric, int(differences > 0)); });
+    list_neighbours(team, band, arena);
     return true;
   }
 };

@@ -24,6 +24,7 @@ def assert_all_agree(monkeypatch, instances, **options):
     monkeypatch.setattr(driver, "LAUNCH_SECONDS", 0)
     monkeypatch.setattr(driver, "UNIT", 40)
     monkeypatch.setattr(loading, "LOG_LIMIT", 0)
+    monkeypatch.setattr(cpu.opened(1), "_kept", {})
     assert solved(backend="cpu", threads=1) == expected
 
 

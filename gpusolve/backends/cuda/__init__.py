@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Callable, Iterable, Sequence
 
-from gpusolve.backends import driver
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.cuda import availability, gpu
 from gpusolve.backends.cuda.plan import plan_launch
 from gpusolve.backends.cuda.session import Session
 from gpusolve.backends.device import KERNELS, Buffer
+from gpusolve.backends.driver import Driver
 from gpusolve.backends.plan import kernels_for
 from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
@@ -67,7 +67,8 @@ class Cuda:
                         self._resident.clear()
                         self._resident[id(matrix)], self._matrices = session.place(matrix), [matrix]
                         line.stream.synchronize()  # the next wave reads it on another stream
-            return driver.solve(session, self.capacity, batches, settings, clock, histories)
+            driver = Driver(session, self.capacity, batches, settings, clock, histories)
+            return driver.solve(batches, clock)
 
     def _capacity(self, name: str, registers: int | None) -> Capacity:
         """Until a kernel is compiled, it is taken to have the most registers that it may."""

@@ -69,19 +69,18 @@ class Session:
         copy = ctypes.string_at(pinned.ptr + seen * _PROGRESS_BYTES, _PROGRESS_BYTES)
         return headers.Progress.from_buffer_copy(copy)
 
-    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> Callable[[], None]:
+    def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> tuple[int, Callable[[], None]]:
         function = self._gpu.function(kernel.name)
         plan = plan_launch(self._gpu.limits, kernel, function.registers, jobs, self._most_scratch)
-        launch.teams, launch.shared_bytes = plan.teams, plan.shared_bytes
-        launch.scratch_bytes = plan.scratch_bytes
         if self._scratch.owner.size < plan.teams * plan.scratch_bytes:
             self._scratch = self.empty(0)  # the stream's order makes its memory safe to reuse
             self._scratch = self.empty(plan.teams * plan.scratch_bytes)
         argument = np.frombuffer(launch, f"V{ctypes.sizeof(launch)}")  # one record goes by value
 
         def start() -> None:
-            launch.scratch = self._scratch.address
+            launch.teams, launch.shared_bytes = plan.teams, plan.shared_bytes
+            launch.scratch, launch.scratch_bytes = self._scratch.address, plan.scratch_bytes
             grid, block = (plan.blocks,), (plan.block_threads,)
             function.launch(grid, block, (argument,), shared_mem=plan.block_shared_bytes)
 
-        return start
+        return plan.teams, start

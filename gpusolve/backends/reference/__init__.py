@@ -58,15 +58,13 @@ class Reference:
         states = np.zeros(len(instances), headers.State)
         for name in "scale", "cost", "iterations", "fault", "culprit":
             states[name] = [getattr(instance, name) for instance in instances]
-        lines: list[Any] = [
-            (*line, row, 0) for row, instance in enumerate(instances) for line in instance.history
-        ]
+        lines = [(row, at, cost) for row, it in enumerate(instances) for cost, at in it.history]
         found = Tours(
             np.array(tours, np.int32), np.array(costs), answers.errors_of(states), self.name
         )
         unsearched = any(it.best is None and it.given is None and not it.fault for it in instances)
         found.notice = answers.UNSEARCHED * unsearched
-        answers.add_history(found, states, np.array(lines, headers.Improvement), 0)
+        answers.add_history(found, states, np.array(lines, int).reshape(-1, 3).T, 0)
         return found
 
 
@@ -77,7 +75,7 @@ def _search(
     turns: deque[Generator[None]] = deque()
     populations, stops = [], sum(instance.batch.n for instance in instances)
     steps = plan.affordable_small_steps(
-        stops or 1, clock.remaining(), Reference.capacity.step_rate / 5
+        stops or 1, clock.remaining(), Reference.capacity.step_rate / 4
     )
     for instance in instances:
         search = plan.search_for(instance.batch.n, settings)

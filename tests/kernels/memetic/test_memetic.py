@@ -5,7 +5,7 @@ import gpusolve
 from gpusolve import Instance
 from gpusolve.backends import cpu
 from gpusolve.backends.budget import Budget
-from tests.instances import asymmetric, optimum, plane
+from tests.instances import asymmetric, optimum, plane, turn_off
 
 
 @pytest.mark.parametrize("requests", range(9))
@@ -20,10 +20,11 @@ def test_finds_the_exact_optimum(requests):
     assert costs == pytest.approx([optimum(each) for each in instances], rel=1e-7)
 
 
-def test_the_search_itself_finds_optima_that_the_exact_solver_confirms(monkeypatch):
+@pytest.mark.parametrize("off", [["exact"], ["exact", "small"]])
+def test_the_search_itself_finds_optima_that_the_exact_solver_confirms(monkeypatch, off):
     instances = [plane(8, seed, end=end) for seed in range(20) for end in (0, None)]
     optima = [each.cost for each in gpusolve.solve_batch(instances)]
-    monkeypatch.setattr("gpusolve.backends.plan.MOST_EXACT_STOPS", 3)
+    turn_off(monkeypatch, *off)
     searched = gpusolve.solve_batch(instances)
     assert all(each.iterations for each in searched)
     assert [each.cost for each in searched] == pytest.approx(optima, rel=1e-7)
@@ -38,7 +39,8 @@ def test_takes_exactly_its_iterations(iterations):
 def test_a_wild_guess_at_the_rate_does_not_spend_a_time_limit_in_one_hot_round(monkeypatch):
     turns, record = set(), Budget.record
     monkeypatch.setattr(Budget, "record", lambda *given: turns.add(given[-1]) or record(*given))
-    monkeypatch.setattr(cpu, "STEP_RATE", 1e12)
+    backend = cpu.opened(None)
+    monkeypatch.setattr(backend, "capacity", backend.capacity._replace(step_rate=1e12))
     gpusolve.solve(plane(30), time_limit=1.5, restarts=2)
     assert len(turns) > 5
 

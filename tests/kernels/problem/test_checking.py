@@ -34,7 +34,7 @@ def test_a_wrong_tour_or_cost_is_caught(monkeypatch, lie):
 
     def lying(self, clock):
         search(self, clock)
-        batch = headers.Batch.from_address(self._wave.launch.batches)
+        batch = headers.Batch.from_address(self.wave.launch.batches)
         tour = (ctypes.c_int * batch.n).from_address(batch.memory + batch.tables.tours)
         lie(tour, headers.State.from_address(batch.states))
 

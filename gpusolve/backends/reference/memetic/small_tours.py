@@ -45,7 +45,7 @@ def build(c: Ints, random: Random) -> list[int]:
     return recreate(c, [0], list(range(len(c) // 2)), random)
 
 
-def step(c: Ints, tour: list[int], random: Random) -> list[int]:
+def move(c: Ints, tour: list[int], random: Random) -> list[int]:
     """Perhaps reverses a piece, then takes out one or two strings and puts them back."""
     n = len(tour)
     most = min(tuning.MOST_SMALL_RUINED, n // 2, 3 + n // 4)

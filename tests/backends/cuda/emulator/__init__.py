@@ -32,15 +32,14 @@ class EmulatedGpu(Cpu):
     def configure(self, kernel, jobs, launch):
         chosen = plan.plan_launch(LIMITS, kernel, headers.MOST_REGISTERS, jobs, 1 << 30)
         scratch = self.empty(max(1, chosen.teams * chosen.scratch_bytes))
-        launch.teams, launch.shared_bytes = chosen.teams, chosen.shared_bytes
-        launch.scratch_bytes = chosen.scratch_bytes
         emulate = getattr(self._emulator, f"emulate_{kernel.name}")
         emulate.restype = ctypes.c_char_p
 
         def start():
-            launch.scratch = scratch.address
+            launch.teams, launch.shared_bytes = chosen.teams, chosen.shared_bytes
+            launch.scratch, launch.scratch_bytes = scratch.address, chosen.scratch_bytes
             grid = chosen.blocks, chosen.block_threads, chosen.block_shared_bytes
             fault = emulate(ctypes.byref(launch), *grid)
             assert fault is None, fault
 
-        return start
+        return chosen.teams, start
