@@ -57,7 +57,8 @@ def reading(path: Path) -> Iterator[Any]:
     if not path.is_file():
         raise StoreError(f"{path}: there is no such file")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # Through a Python file, since HDF5 refuses a path that is open with other locking flags.
+        with path.open("rb") as raw, h5py.File(raw, "r") as file:
             if str(file.attrs.get("format")) != RESULTS_FORMAT:
                 raise StoreError(f"{path} is not a gpusolve results file")
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:

@@ -4,11 +4,13 @@ A kill can leave HDF5 unreadable, but it can only cut a journal's last entry sho
 length and CRC-32 of its body, then the body: a .npz of columns, with its texts as JSON.
 """
 
+import errno
 import io
 import json
 import os
 import struct
 import sys
+import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,10 +18,12 @@ from typing import IO
 
 import numpy as np
 
-from gpusolve.errors import StoreError
+from gpusolve.errors import GpusolveWarning, StoreError
 from gpusolve.store.columns import TEXT, Columns
 
 _HEADER = struct.Struct("<QI")
+_LOCKED_BYTE = 1 << 40  # far beyond any entry, since on Windows a lock also keeps readers out
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 def path_beside(results: Path) -> Path:
@@ -83,7 +87,7 @@ def _lock(file: IO[bytes]) -> bool:
         if sys.platform == "win32":
             import msvcrt
 
-            file.seek(0)
+            file.seek(_LOCKED_BYTE)
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             import fcntl
@@ -91,4 +95,9 @@ def _lock(file: IO[bytes]) -> bool:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        message = f"{file.name} is on a file system without locks: let only one run write there"
+        warnings.warn(message, GpusolveWarning, stacklevel=2)
     return True

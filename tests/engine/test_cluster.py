@@ -6,12 +6,17 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from distributed import Client
 
 import gpusolve
+from gpusolve.backends.choice import Workload
+from gpusolve.backends.reference import Reference
 from gpusolve.engine import cutting
+from gpusolve.engine.cluster import Cluster
 from gpusolve.errors import BackendError
+from gpusolve.settings import Settings
 from tests.conftest import DATA
 from tests.instances import asymmetric, plane, trace
 
@@ -71,6 +76,28 @@ def test_tours_equal_a_local_runs(cluster, cli, tmp_path):
         INSTANCES
     )
     assert all(cluster.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_arrays_and_what_workers_have_to_say(cluster, monkeypatch):
+    random = np.random.default_rng(0)
+    given = {"matrix": random.random((300, 300)), "stops": random.integers(300, size=(600, 21))}
+    found = gpusolve.solve_arrays(**given, client=cluster.client, iterations=100)
+    assert (found.tours == gpusolve.solve_arrays(**given, iterations=100).tours).all()
+
+    with monkeypatch.context() as patch, pytest.warns(gpusolve.GpusolveWarning, match="no time"):
+        patch.setattr(cutting, "GRACE", 0)
+        gpusolve.solve(plane(50), client=cluster.client, time_limit=0)
+
+    # The second worker loses its compiled kernels, and so is the slower.
+    lose = (
+        "import gpusolve.backends.cpu as c; c.sources.digest = str; c._library_paths.cache_clear()"
+    )
+    cluster.client.run(exec, lose, {}, workers=list(cluster.client.nthreads())[1:])
+    told = []
+    workers = Cluster(cluster.client, Settings(seed=9), Workload(1, 5, 1), False, told.append)
+    workers.get_ready([5])
+    assert workers.capacity.step_rate == Reference.capacity.step_rate
+    assert len(told) == 1 and "using the numpy back end" in told[0]
 
 
 def test_a_worker_killed_midway(cluster):

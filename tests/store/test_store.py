@@ -1,9 +1,12 @@
+import errno
 import json
 import os
 import resource
 import signal
 import subprocess
+import sys
 import time
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -13,6 +16,7 @@ import gpusolve
 from gpusolve.engine import cutting
 from gpusolve.errors import StoreError
 from gpusolve.settings import Settings
+from gpusolve.store import journal
 from gpusolve.store.writer import Writer
 from tests.compiling import ROOT
 from tests.conftest import COMMAND, DATA
@@ -147,6 +151,63 @@ def test_a_second_writer_is_refused(out, cli):
             )
 
 
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_results_load_while_h5py_has_the_file_open(out, mode):
+    gpusolve.solve_to_file(INSTANCES, out, **QUICK)
+    with h5py.File(out, mode) as file:
+        assert gpusolve.load_results(out).costs.tolist() == file["cost"][:].tolist()
+
+
+def test_windows_lock_lies_beyond_what_a_resume_reads(out, monkeypatch):
+    """There a lock is on bytes, and keeps every other handle from reading them."""
+    locked = []
+    msvcrt = SimpleNamespace(
+        LK_NBLCK=2, locking=lambda file, *_: locked.append(os.lseek(file, 0, os.SEEK_CUR))
+    )
+    with pytest.raises(KeyboardInterrupt):
+        gpusolve.solve_to_file(cut_short(INSTANCES, 12), out, **QUICK)
+    monkeypatch.setitem(sys.modules, "msvcrt", msvcrt)
+    monkeypatch.setattr(journal, "sys", SimpleNamespace(platform="win32"))
+    resumed = gpusolve.solve_to_file(INSTANCES, out, resume=True, **QUICK)
+    assert trace(resumed) == trace(gpusolve.solve_batch(INSTANCES, **QUICK))
+    assert locked[0] >= 1 << 40
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_gives_only_a_warning(out, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with pytest.warns(gpusolve.GpusolveWarning, match="without locks"):
+        assert len(gpusolve.solve_to_file(INSTANCES[:3], out, **QUICK)) == 3
+
+
+@pytest.mark.parametrize("reading", [{}, {"end": (2, 3), "rounding": "up"}, {"free_start": True}])
+def test_a_batch_file_is_stored_in_bulk_as_its_instances_would_be(
+    out, tmp_path, monkeypatch, reading
+):
+    """A bad row and all: either run can resume the other, at any row."""
+    points = np.random.default_rng(0).random((40, 7, 2)) * 100
+    points[17, 3] = np.nan
+    np.savez(path := tmp_path / "100%d.npz", depot=points[:, 0], locs=points[:, 1:])
+    instances = list(gpusolve.read_all(path, keep_going=True, **reading))
+    singly = list(gpusolve.solve_to_file(instances, tmp_path / "singly.h5"))
+    with pytest.raises(KeyboardInterrupt):
+        gpusolve.solve_to_file(cut_short(instances, 9), out)
+    monkeypatch.setattr(cutting, "WAVE_SECONDS", 2)
+    monkeypatch.setattr("gpusolve.engine.wave._solutions", None)  # no Solution is made
+    in_bulk = gpusolve.solve_to_file(
+        gpusolve.read_all(path, keep_going=True, **reading), out, resume=True
+    )
+    assert [(it.name, it.error, it.backend) for it in in_bulk] == [
+        (it.name, it.error, it.backend) for it in singly
+    ]
+    assert trace(it for it in in_bulk if not it.error) == trace(it for it in singly if not it.error)
+    assert "location 3 is at" in singly[17].error
+    assert len(gpusolve.solve_to_file(instances, out, resume=True)) == 40
+
+
 def test_an_unwritable_path_is_found_before_solving(tmp_path):
     with pytest.raises(StoreError, match=r"cannot write.*No such file"):
         gpusolve.solve_to_file(cut_short([], 0), tmp_path / "absent" / "results.h5")
@@ -157,19 +218,19 @@ def test_a_journal_cut_anywhere_resumes(out, monkeypatch):
         patch.setattr("gpusolve.store.hdf5.extend", lambda *_: next(cut_short([], 0)))
         with pytest.raises(KeyboardInterrupt):
             gpusolve.solve_to_file(INSTANCES[:4], out, **QUICK)
-    journal, empty = out.with_name("results.h5.journal"), out.read_bytes()
+    beside, empty = out.with_name("results.h5.journal"), out.read_bytes()
     whole, expected, kept = (
-        journal.read_bytes(),
+        beside.read_bytes(),
         trace(gpusolve.solve_batch(INSTANCES[:4], **QUICK)),
         set(),
     )
     for length in [*range(0, len(whole), 911), len(whole)]:
         out.write_bytes(empty)
-        journal.write_bytes(whole[:length] + b"\0" * (length % 3 * 20))
+        beside.write_bytes(whole[:length] + b"\0" * (length % 3 * 20))
         kept.add(len(gpusolve.load_results(out)))
         assert trace(gpusolve.solve_to_file(INSTANCES[:4], out, resume=True, **QUICK)) == expected
     assert kept == {0, 1, 2, 3, 4}
-    journal.write_bytes(whole)  # as if killed between completing the file and removing its journal
+    beside.write_bytes(whole)  # as if killed between completing the file and removing its journal
     assert trace(gpusolve.load_results(out)) == expected
 
 
