@@ -33,7 +33,7 @@ template <class Kernel> static int run_teams(const Launch& launch) {
   std::atomic<bool> starved{false};
   const auto work = [&] {
     if (char* const scratch = scratch_of(launch.scratch_bytes))
-      work_through_queue<Kernel>(Thread{}, launch, scratch, scratch);
+      work_through_queue<Kernel>(Thread{}, launch, [&](bool) { return scratch; });
     else
       starved = true;
   };

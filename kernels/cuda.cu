@@ -6,19 +6,21 @@
 
 extern __shared__ __align__(16) i64 shared_memory[];
 
-// A block is a team. Its shared memory holds WARP cells, then the scratch of a job.
+// A block is a team. Its shared memory holds what the team needs, then the scratch of a job.
 template <class Kernel> FN void work(const Launch& launch, Block) {
-  char* const shared = reinterpret_cast<char*>(shared_memory + WARP);
-  char* const scratch = launch.scratch + blockIdx.x * launch.scratch_bytes;
-  work_through_queue<Kernel>(Block{{}, shared_memory}, launch, shared, scratch);
+  work_through_queue<Kernel>(Block{{}, shared_memory}, launch, [&](bool in_shared) {
+    return in_shared ? reinterpret_cast<char*>(shared_memory) + block_bytes(blockDim.x / WARP)
+                     : launch.scratch + afresh(blockIdx.x) * launch.scratch_bytes;
+  });
 }
 
 // Each warp is a team, with its own part of the block's shared memory.
 template <class Kernel> FN void work(const Launch& launch, Warp) {
-  const int warp = threadIdx.x / WARP, team = blockIdx.x * (blockDim.x / WARP) + warp;
-  char* const shared = reinterpret_cast<char*>(shared_memory) + warp * launch.shared_bytes;
-  char* const scratch = launch.scratch + team * launch.scratch_bytes;
-  work_through_queue<Kernel>(Warp{}, launch, shared, scratch);
+  work_through_queue<Kernel>(Warp{}, launch, [&](bool in_shared) {
+    const int warp = afresh(threadIdx.x) / WARP, team = blockIdx.x * (blockDim.x / WARP) + warp;
+    return in_shared ? reinterpret_cast<char*>(shared_memory) + warp * int(launch.shared_bytes)
+                     : launch.scratch + team * launch.scratch_bytes;
+  });
 }
 
 #define ENTRY(name)                                                                                \

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 COMPILER = os.environ.get("CXX", "c++")
 
 RECORDS = """Array Batch Tables Widths State Parameters Allowance Improvement Queue Progress Launch
-    Choice RestartRecord PopulationRecord WalkRecord WalkEntry Runs StrandRecord"""
+    Choice RestartRecord PopulationRecord WalkRecord WalkState WalkEntry Runs StrandRecord"""
 
 
 @cache

@@ -33,10 +33,15 @@ struct Chain {
   i64 cost = 0;
   i64 settled_cost = 0;
 
+  // A warp whose chain is in shared memory goes through all of it sooner than its leader keeps
+  // notes, a running cost, and the edges that a ruin leaves.
+  bool in_shared_memory;
+  FN bool recounts() const { return ON_GPU && in_shared_memory; }
+
   FN Chain(Arena& arena, int n)
       : links(arena.take<Link>(n)), settled(arena.take<Link>(n)), twins(arena.take<short>(n)),
         present(arena.take<short>(n)), notes(arena.take<short>(n + SPARE_NOTES)),
-        removed(arena.take<short>(n / 2)), n(n) {}
+        removed(arena.take<short>(n / 2)), n(n), in_shared_memory(arena.is_shared) {}
 
   template <class Team> FN void load(const Team& team, const Arcs& c, const int* stops) {
     const int gap = key_gap();
@@ -63,12 +68,18 @@ struct Chain {
     return (twins[stop] > 0) & (links[stop].key > delivery_key(stop));
   }
 
-  FN void note(int stop) { notes[noted++] = short(stop); }
+  FN void note(int stop) {
+    if (!recounts())
+      notes[noted++] = short(stop);
+  }
+  FN void note(int stop, int other) { note(stop), note(other); }
+  FN void count(int change) { cost += recounts() ? 0 : change; }
 
   FN void connect(int a, int b, int edge) {
-    cost += edge - links[a].edge;
+    count(edge - links[a].edge);
     links[a].next = b;
-    links[a].edge = edge;
+    if (!recounts())
+      links[a].edge = edge;
     links[b].previous = a;
   }
 
@@ -80,6 +91,7 @@ struct Chain {
     removed[removed_count++] = short(twin > 0 ? stop : -twin);
     unlink(c, stop);
     unlink(c, greater(twin, -twin));
+    note(stop, greater(twin, -twin));
   }
 
   // The same, when the edit will not be undone: any number of these fit in the notes.
@@ -88,35 +100,70 @@ struct Chain {
     remove_request(c, stop);
   }
 
-  FN void insert(const Arcs& c, int stop, int after) {
-    const int next = links[after].next, edge = c.from(stop)[next];
-    const int room = ((links[next].key - links[after].key) & LAST_KEY) / 2;
-    connect(after, stop, c.to(stop)[after]);
-    links[stop] = {next, after, links[after].key + room, edge};
+  // The cost of the tour with its requests out, in every thread.
+  template <class Team> FN i64 length(const Team& team, const Arcs& c) const {
+    if (!recounts())
+      return team.share(cost);
+    const i64 sum = total(team, n, [&](int stop) {
+      return (links[stop].edge = c(stop, links[stop].next)) * present[stop];
+    });
+    team.sync();
+    return sum;
+  }
+
+  // Returns whether the keys have run out.
+  FN bool link_in(const Arcs& c, int stop, int after) {
+    const int next = links[after].next, key = links[after].key;
+    const int into = c.into(stop, after), out = c(stop, next);
+    const int room = ((links[next].key - key) & LAST_KEY) >> 1;
+    count(into + out - links[after].edge);
+    links[after].next = stop, links[after].edge = into;
+    links[stop] = {next, after, key + room, out};
     links[next].previous = stop;
-    cost += edge;
     present[stop] = 1;
-    note(after);
-    note(next);
-    if (room == 0)
+    note(after, next);
+    return room == 0;
+  }
+
+  FN void insert(const Arcs& c, int stop, int after) {
+    if (link_in(c, stop, after))
       rekey();
   }
 
-  FN void settle(bool keep) {
+  // Two stops that go into different edges do not disturb each other, so each can have a thread.
+  template <class Team>
+  FN void insert_request(const Team& team, const Arcs& c, int p, int p_after, int d, int d_after) {
+    if (!recounts() || d_after == p)
+      return alone(team, [&] { insert(c, p, p_after), insert(c, d, d_after); });
+    team.sync();
+    const bool second = team.rank() == 1;
+    const bool crowded = team.rank() < 2 && link_in(c, second ? d : p, second ? d_after : p_after);
+    team.sync();
+    if (team.any(crowded))
+      alone(team, [&] { rekey(); });
+  }
+
+  template <class Team> FN void settle(const Team& team, bool keep) {
     Link* const to = keep ? settled : links;
     const Link* const from = keep ? links : settled;
-    for (int index = 0; index < noted; ++index)
-      to[notes[index]] = from[notes[index]];
-    for (int index = 0; index < removed_count; ++index)
-      present[removed[index]] = present[twins[removed[index]]] = 1;
-    settled_cost = cost = keep ? cost : settled_cost;
-    if (rekeyed) {
-      rekey();
-      for (int stop = 0; stop < n; ++stop)
-        settled[stop].key = links[stop].key;
-    }
-    noted = removed_count = 0;
-    rekeyed = false;
+    const bool whole = recounts();
+    team.sync();
+    if (whole)
+      each(team, 0, n, [&](int stop) { to[stop] = from[stop], present[stop] = 1; });
+    alone(team, [&] {
+      for (int index = 0; !whole && index < noted; ++index)
+        to[notes[index]] = from[notes[index]];
+      for (int index = 0; !whole && index < removed_count; ++index)
+        present[removed[index]] = present[twins[removed[index]]] = 1;
+      settled_cost = cost = keep ? cost : settled_cost;
+      if (rekeyed) {
+        rekey();
+        for (int stop = 0; stop < n; ++stop)
+          settled[stop].key = links[stop].key;
+      }
+      noted = removed_count = 0;
+      rekeyed = false;
+    });
   }
 
 private:
@@ -125,13 +172,12 @@ private:
   FN int key_gap() const { return LAST_KEY / n; }
 
   FN void unlink(const Arcs& c, int stop) {
-    const int a = links[stop].previous, b = links[stop].next;
-    connect(a, b, c(a, b));
-    cost -= links[stop].edge;
+    const Link own = links[stop];
+    const int a = own.previous, b = own.next, edge = c(a, b);
+    count(-own.edge);
+    connect(a, b, edge);
     present[stop] = 0;
-    note(a);
-    note(b);
-    note(stop);
+    note(a, b);
   }
 
   // Spreads the keys evenly again. Gaps of 2^16 or more make this rare.

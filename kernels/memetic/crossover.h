@@ -28,19 +28,20 @@ FN void splice(const Team& team, const Tour& child, const int* parent, const int
 }
 
 // Takes out the requests that a splice broke, and those at the ends of its long new edges.
-FN void remove_damage(Chain& chain, const Arcs& c, const short* parent_next, const short* mate_next,
-                      i64 long_edge) {
-  for (int stop = 1; stop < chain.n; ++stop)
-    if (chain.is_broken_pickup(stop))
-      chain.remove_for_good(c, stop);
-  for (int stop = 0; stop < chain.n; ++stop) {
+template <class Team>
+FN void remove_damage(const Team& team, Chain& chain, const Arcs& c, const short* parent_next,
+                      const short* mate_next, i64 long_edge) {
+  const auto remove = [&](int stop) { chain.remove_for_good(c, stop); };
+  team.in_order(1, chain.n, [&](int stop) { return chain.is_broken_pickup(stop); }, remove);
+  const auto starts_long_new_edge = [&](int stop) {
     const Link link = chain.settled[stop];
-    if ((link.next != parent_next[stop]) & (link.next != mate_next[stop]) &
-        (link.edge > long_edge)) {
-      chain.remove_for_good(c, stop);
-      chain.remove_for_good(c, link.next);
-    }
-  }
+    return (link.next != parent_next[stop]) & (link.next != mate_next[stop]) &
+           (link.edge > long_edge);
+  };
+  team.in_order(0, chain.n, starts_long_new_edge, [&](int stop) {
+    remove(stop);
+    remove(chain.settled[stop].next);
+  });
 }
 
 // Lists the stops that have another successor or predecessor than in the parent.

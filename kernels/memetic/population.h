@@ -4,22 +4,27 @@
 
 enum Phase { BUILD, BREED, ANNEAL };
 
-struct WalkRecord {
-  i64 cost; // of the best tour of the walk
-  u64 key;
+// What changes while a walk runs.
+struct WalkState {
+  i64 cost;   // of its best tour
   i64 steps;  // for a child: the most it may take
   i64 cursor; // stops placed, splices tried, or steps taken
-  int rank;   // of the member whose tours it works on
   int phase;
+  int focus_count;
+
+  FN i64 steps_taken() const { return phase == ANNEAL ? cursor : 0; }
+};
+
+struct WalkRecord {
+  WalkState state;
+  u64 key;
+  int rank; // of the member whose tours it works on
   int first_heat, last_heat;
   int member_count; // 0 unless the job breeds
   int parent, mate; // ranks
   int rival;        // the member that the child competes with
   int least_steps, steps_per_difference;
-  int focus_count;
   int done;
-
-  FN i64 steps_taken() const { return phase == ANNEAL ? cursor : 0; }
 };
 
 // A line of Launch::walks.

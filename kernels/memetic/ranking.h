@@ -83,18 +83,19 @@ private:
     each(team, 0, record.used,
          [&](int rank) { members[rank].code = i64(rank) << 32 | int(members[rank].code); });
     if (!rivals)
-      each(team, 0, count, [&](int walk) { members[walks[walk].rank].value = walks[walk].cost; });
+      each(team, 0, count,
+           [&](int walk) { members[walks[walk].rank].value = walks[walk].state.cost; });
     each(team, 0, rivals, [&](int rival) {
       Choice best = {members[rival].value, rival};
       ROLLED_ON_GPU
       for (int walk = 0; walk < count; ++walk)
         if (walks[walk].rival == rival)
-          best.offer(walks[walk].cost, walks[walk].rank);
+          best.offer(walks[walk].state.cost, walks[walk].rank);
       members[rival].value = NEVER;
       members[best.code].value = best.value;
     });
     sort(team, members, record.used);
-    return total(team, count, [&](int walk) { return walks[walk].steps_taken(); });
+    return total(team, count, [&](int walk) { return walks[walk].state.steps_taken(); });
   }
 
   static FN WalkRecord new_walk(const Launch& launch, const Population& population,
@@ -102,7 +103,7 @@ private:
     WalkRecord walk = {};
     const int round = greater(0, record.turns + 1 - FOUNDING_TURNS);
     walk.key = derive(derive(launch.seed, round), index);
-    walk.cost = population.cost(rank);
+    walk.state.cost = population.cost(rank);
     walk.rank = rank;
     return walk;
   }
@@ -151,8 +152,8 @@ private:
     const int count = round.racing ? members : round.walks, first = round.racing ? 0 : members;
     each(team, 0, count, [&](int index) {
       WalkRecord walk = new_walk(launch, population, record, index, first + index);
-      walk.phase = round.racing ? ANNEAL : BREED;
-      walk.steps = (round.steps + count - 1 - index) / count;
+      walk.state.phase = round.racing ? ANNEAL : BREED;
+      walk.state.steps = (round.steps + count - 1 - index) / count;
       walk.first_heat = round.first_heat, walk.last_heat = round.last_heat;
       walk.least_steps = round.least_steps, walk.steps_per_difference = round.steps_per_difference;
       walk.member_count = first;

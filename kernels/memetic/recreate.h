@@ -18,41 +18,35 @@ struct Slots {
         places.near(stop), after, [present = chain.present](int other) { return present[other]; });
   }
 
-  template <class Team>
-  FN void price(const Team& team, const Chain& chain, const Arcs& c, int stop) {
+  // Prices a slot, and the one SIDE further on.
+  FN void price(const Chain& chain, const Arcs& c, int stop, int slot) {
     const Link* const links = chain.links;
-    const int *const to = c.to(stop), *const from = c.from(stop);
-    UNROLL
-    for (int slot = team.rank(); slot < SIDE; slot += team.size()) {
-      int left = stop, entered = 0;
-      if (slot < SIDE - 1) {
-        left = entered = after[slot];
-      } else {
-        do
-          left = links[left].previous;
-        while (!chain.present[left]);
-        after[slot] = left;
-      }
-      const int before = links[entered].previous;
-      const int leaving = to[left] + from[links[left].next] - links[left].edge;
-      const int entering = to[before] + from[entered] - links[before].edge;
-      after[SIDE + slot] = before;
-      detour[slot] = leaving;
-      detour[SIDE + slot] = entering;
+    int left = stop;
+    if (slot == SIDE - 1) {
+      do
+        left = links[left].previous;
+      while (!chain.present[left]);
+      after[slot] = left;
     }
+    left = after[slot];
+    const int entered = slot < SIDE - 1 ? left : 0, before = links[entered].previous;
+    const Link leaving = links[left], entering = links[before];
+    const int first = c.into(stop, left) + c(stop, leaving.next) - leaving.edge;
+    const int second = c.into(stop, before) + c(stop, entered) - entering.edge;
+    after[SIDE + slot] = before;
+    detour[slot] = first, detour[SIDE + slot] = second;
+    if (ON_GPU) // they come with the rest; on the CPU they wait until they are needed
+      key[slot] = leaving.key, key[SIDE + slot] = entering.key;
   }
 };
 
-constexpr int NO_SLOT = 1 << 30; // added to a detour, it outweighs any placement
+constexpr int NO_SLOT = 1 << 30; // in place of a detour, it outweighs any placement
 
 // The first slot with the least value, where values(first) gives a pack of them.
-template <class Team, class Values> FN Choice least_slot(const Team& team, Values values) {
+template <class Team, class Values> FN Lowest least_slot(const Team& team, Values values) {
   static_assert(SLOTS % 8 == 0 && SLOTS <= 32, "a bit and a warp's lane for each slot");
-  if (team.size() > 1) {
-    const int slot = lesser(team.rank(), SLOTS - 1);
-    const i64 least = team.reduce(i64(least_lane(values(slot))) * 32 + slot, Least{});
-    return {least >> 5, least & 31};
-  }
+  if constexpr (Team::size() > 1) // spare lanes repeat the last slot
+    return team.least(values(lesser(team.rank(), SLOTS - 1)));
   Pack<SHORT_LANES> packs[SLOTS / SHORT_LANES], lowest = spread<SHORT_LANES>(0x7fffffff);
   UNROLL
   for (int index = 0; index < SLOTS / SHORT_LANES; ++index)
@@ -68,62 +62,74 @@ template <class Team, class Values> FN Choice least_slot(const Team& team, Value
 struct Placement {
   int pickup_after;
   int delivery_after;
+  int added; // to the tour's cost
 };
+
+// The cheapest pair of slots with the pickup's first, when its best one, `best`, is no earlier than
+// the delivery's best, `drop`. A dearer slot of the delivery is of use only if it is later than all
+// the cheaper ones, and then only until one is later than `best`. Such slots are few.
+template <class Team>
+FN Placement in_right_order(const Team& team, const Slots& pickup, const Slots& delivery,
+                            Lowest best, Lowest drop) {
+  const auto at = [](const int* table, int first) { return load<SHORT_LANES>(table + first); };
+  const auto all = [](int value) { return spread<SHORT_LANES>(value); };
+  const int last_key = pickup.key[best.code];
+  best = {NO_SLOT, 0};
+  int chosen = 0;
+  do {
+    const int key = delivery.key[drop.code];
+    Lowest pick = least_slot(team, [&](int first) {
+      return at(pickup.key, first) < key ? at(pickup.detour, first) : all(NO_SLOT);
+    });
+    pick.value += drop.value;
+    if (pick.value < best.value || (pick.value == best.value && pick.code < best.code))
+      best = pick, chosen = drop.code;
+    if (key > last_key)
+      break;
+    drop = least_slot(team, [&](int first) {
+      return at(delivery.key, first) > key ? at(delivery.detour, first) : all(NO_SLOT);
+    });
+  } while (drop.value < NO_SLOT);
+  return {pickup.after[best.code], delivery.after[chosen], best.value};
+}
 
 // Where the request of pickup p goes. This is the one place that decides where a stop may stand.
 template <class Team>
 FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs& c,
                                 const Places& places, Slots* slots, int p) {
-  using P = Pack<SHORT_LANES>;
-  const auto at = [](const int* table, int first) { return load<SHORT_LANES>(table + first); };
   const int d = chain.twins[p];
   Slots &pickup = slots[0], &delivery = slots[1];
   pickup.find(team, chain, places, p);
   delivery.find(team, chain, places, d);
   team.sync();
-  pickup.price(team, chain, c, p);
-  delivery.price(team, chain, c, d);
+  UNROLL
+  for (int slot = team.rank(); slot < SLOTS; slot += team.size()) // half a warp for each stop
+    slots[slot >= SIDE].price(chain, c, slot < SIDE ? p : d, slot < SIDE ? slot : slot - SIDE);
   team.sync();
 
-  Choice best = least_slot(team, [&](int first) { return at(pickup.detour, first); });
-  const Choice drop = least_slot(team, [&](int first) { return at(delivery.detour, first); });
-  const Placement separate = {pickup.after[best.code], delivery.after[drop.code]};
-  Placement placement = separate;
-  best.value += drop.value;
+  const auto cheapest = [&](const Slots& of) {
+    return least_slot(team, [&](int first) { return load<SHORT_LANES>(of.detour + first); });
+  };
+  const Lowest pick = cheapest(pickup), drop = cheapest(delivery);
+  const int p_after = pickup.after[pick.code], d_after = delivery.after[drop.code];
   const Link* const links = chain.links;
-  if (links[separate.pickup_after].key >= links[separate.delivery_after].key) { // the wrong order
+  Placement placement = {p_after, d_after, pick.value + drop.value};
+  if (links[p_after].key >= links[d_after].key) {
     UNROLL
-    for (int slot = team.rank(); slot < SLOTS; slot += team.size()) {
+    for (int slot = 0; slot < SLOTS * !ON_GPU; ++slot) {
       pickup.key[slot] = links[pickup.after[slot]].key;
       delivery.key[slot] = links[delivery.after[slot]].key;
     }
-    team.sync();
-    best = least_slot(team, [&](int first) {
-      const P key = at(pickup.key, first);
-      P later = spread<SHORT_LANES>(NO_SLOT);
-      for (int slot = 0; slot < SLOTS; ++slot) {
-        const P too_early = (delivery.key[slot] - 1 - key) >> 31; // all ones, or none
-        later = lesser(later, delivery.detour[slot] + (too_early & NO_SLOT));
-      }
-      return at(pickup.detour, first) + later;
-    });
-    const Choice second = least_slot(team, [&](int first) {
-      return at(delivery.key, first) > pickup.key[best.code] ? at(delivery.detour, first)
-                                                             : spread<SHORT_LANES>(NO_SLOT);
-    });
-    placement = {pickup.after[best.code], delivery.after[second.code]};
+    placement = in_right_order(team, pickup, delivery, pick, drop);
   }
 
   // The two may also go side by side, in the best slot of either.
-  UNROLL
-  for (int turn = 0; turn < 2; ++turn) {
-    const int a = turn ? separate.delivery_after : separate.pickup_after;
-    const int detour = c.to(p)[a] + c.from(p)[d] + c.from(d)[links[a].next] - links[a].edge;
-    if (detour < best.value) {
-      best.value = detour;
-      placement = {a, p};
-    }
-  }
+  const Lowest together = team.least_of_two([&](bool second) {
+    const int a = second ? d_after : p_after;
+    return c.into(p, a) + c(p, d) + c(d, links[a].next) - links[a].edge;
+  });
+  if (together.value < placement.added)
+    placement = {together.code ? d_after : p_after, p, together.value};
   return placement;
 }
 
@@ -132,22 +138,17 @@ FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs
 template <class Team>
 FN i64 recreate(const Team& team, Chain& chain, const Arcs& c, const Places& places, Slots* slots,
                 Random& random, i64 hopeless, bool undoable) {
-  const int count = int(lead(team, [&] {
-    for (int index = 1; index < chain.removed_count; ++index)
-      exchange(chain.removed[index], chain.removed[random.below(index + 1)]);
-    return chain.removed_count;
-  }));
-  i64 cost = team.share(chain.cost);
+  const int count = int(team.share(chain.removed_count));
+  team.shuffle(chain.removed, count, random);
+  i64 cost = chain.length(team, c);
   for (int index = 0; index < count && cost <= hopeless; ++index) {
     const int p = chain.removed[index];
     const Placement placement = cheapest_placement(team, chain, c, places, slots, p);
-    cost = lead(team, [&] {
-      if (!undoable)
-        chain.noted = 0;
-      chain.insert(c, p, placement.pickup_after);
-      chain.insert(c, chain.twins[p], placement.delivery_after);
-      return chain.cost;
-    });
+    if (!undoable)
+      chain.noted = 0;
+    chain.insert_request(team, c, p, placement.pickup_after, chain.twins[p],
+                         placement.delivery_after);
+    cost += placement.added;
   }
   return cost;
 }

@@ -59,36 +59,55 @@ struct Rearrangement {
     return added - removed;
   }
 
-  // Whether the pieces are long enough, and few enough requests break.
-  FN bool repairable(const Chain& chain, int shortest) const {
-    const Link* const links = chain.links;
+  FN bool has_long_pieces(const Link* links, int shortest) const {
     bool is_short = false;
     for (int step = 1, x = i, y = j; step < shortest; ++step) {
       x = links[x].next;
       y = links[y].next;
       is_short |= (x == j) | ((y == k) & (k != j));
     }
-    if (is_short)
-      return false;
-    // A pickup breaks if its delivery's key is in (low, high].
-    const auto count = [&](int after, int last, int low, int high, int broken) {
-      for (int stop = after; stop != last && broken <= MOST_BROKEN;) {
-        stop = links[stop].next;
-        broken += unsigned(chain.delivery_key(stop) - low - 1) < unsigned(high - low);
-      }
-      return broken;
+    return !is_short;
+  }
+
+  // Whether few enough requests break. In a piece, those do whose delivery's key is in a range.
+  template <class Team> FN bool is_repairable(const Team& team, const Chain& chain) const {
+    const Link* const links = chain.links;
+    const int at_i = links[i].key, at_j = links[j].key, at_k = links[k].key;
+    const auto within = [](int key, int low, int high) {
+      return unsigned(key - low - 1) < unsigned(high - low);
     };
-    int broken =
-        count(i, j, links[form & X_REVERSED ? i : j].key, links[form & SWAPPED ? k : j].key, 0);
-    if (form & Y_REVERSED)
-      broken = count(j, k, links[j].key, links[k].key, broken);
+    const auto breaks = [&](int stop, bool in_x) {
+      return in_x ? within(chain.delivery_key(stop), form & X_REVERSED ? at_i : at_j,
+                           form & SWAPPED ? at_k : at_j)
+                  : within(chain.delivery_key(stop), at_j, form & Y_REVERSED ? at_k : at_j);
+    };
+    if (chain.recounts())
+      return MOST_BROKEN >= total(team, chain.n, [&](int stop) {
+               return within(links[stop].key, at_i, at_k) & breaks(stop, links[stop].key <= at_j);
+             });
+    int broken = 0;
+    for (int stop = i; stop != j && broken <= MOST_BROKEN;)
+      broken += breaks(stop = links[stop].next, true);
+    for (int stop = j; form & Y_REVERSED && stop != k && broken <= MOST_BROKEN;)
+      broken += breaks(stop = links[stop].next, false);
     return broken <= MOST_BROKEN;
   }
 
-  FN void apply(Chain& chain, const Arcs& c, Random& random) const {
+  // `moved` is scratch for n ints.
+  template <class Team>
+  FN void apply(const Team& team, Chain& chain, const Arcs& c, int* moved, Random& random) const {
+    const int count = int(lead(team, [&] { return relink(chain, c, moved); }));
+    team.in_order(
+        0, count, [&](int at) { return chain.is_broken_pickup(moved[at]); },
+        [&](int at) { chain.remove_request(c, moved[at]); });
+    alone(team, [&] { loosen(chain, c, random); });
+  }
+
+  // Lists the stops of the pieces in their old order, and returns their number.
+  FN int relink(Chain& chain, const Arcs& c, int* moved) const {
     const Link* const old = chain.settled;
     const int end = old[k].next;
-    int last = i, key_holder = i;
+    int last = i, key_holder = i, count = 0;
     for (int turn = 0; turn < (k == j ? 1 : 2); ++turn) {
       const bool is_x = bool(form & SWAPPED) == bool(turn);
       const bool reversed = form & (is_x ? X_REVERSED : Y_REVERSED);
@@ -97,7 +116,7 @@ struct Rearrangement {
       while (last != (reversed ? head : tail)) {
         chain.note(last);
         chain.connect(last, stop, edge);
-        key_holder = old[key_holder].next;
+        moved[count++] = key_holder = old[key_holder].next;
         chain.links[stop].key = old[key_holder].key;
         last = stop;
         stop = reversed ? old[last].previous : old[last].next;
@@ -107,12 +126,12 @@ struct Rearrangement {
     chain.note(last);
     chain.note(end);
     chain.connect(last, end, c(last, end));
+    return count;
+  }
 
-    for (int stop = i; stop != k;) {
-      stop = old[stop].next;
-      if (chain.is_broken_pickup(stop))
-        chain.remove_request(c, stop);
-    }
+  // Takes out a few stops by each cut.
+  FN void loosen(Chain& chain, const Arcs& c, Random& random) const {
+    const Link* const old = chain.settled;
     for (int cut = 0; cut < (k == j ? 2 : 3); ++cut) {
       const int before = cut == 0 ? i : cut == 1 ? j : k;
       const int stop = random.below(2) ? before : old[before].next;
@@ -140,13 +159,16 @@ FN bool find_rearrangement(const Team& team, const Chain& chain, const Arcs& c,
   };
   for (int first = 0; first < TRIES; first += team.size()) {
     const int attempt = first + team.rank();
-    const bool good =
-        attempt < TRIES && sample(attempt) < limit && move.repairable(chain, shortest);
-    const i64 winner = team.reduce(good ? attempt : TRIES, Least{});
-    if (winner < TRIES) {
-      if (winner != attempt)
+    bool good = attempt < TRIES && sample(attempt) < limit &&
+                move.has_long_pieces(chain.links, shortest) &&
+                (chain.recounts() || move.is_repairable(team, chain));
+    while (team.any(good)) {
+      const int winner = team.least(good ? attempt : TRIES).value;
+      if (team.size() > 1)
         sample(winner);
-      return true;
+      if (!chain.recounts() || move.is_repairable(team, chain))
+        return true;
+      good &= attempt != winner;
     }
   }
   return false;

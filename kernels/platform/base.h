@@ -6,19 +6,28 @@
 #define SELDOM FN
 #define FLATTENED FN
 #define UNROLL _Pragma("unroll")
+#define UNROLL_BY_FOUR _Pragma("unroll 4")
 #define ROLLED_ON_GPU _Pragma("unroll 1") // unrolling would cost more registers than there are
 #elif defined(__GNUC__)
 #define FN inline
 #define SELDOM inline __attribute__((noinline))   // out of the way of the usual case
 #define FLATTENED inline __attribute__((flatten)) // with all that it calls written in
 #define UNROLL _Pragma("GCC unroll 32")
+#define UNROLL_BY_FOUR _Pragma("GCC unroll 4")
 #define ROLLED_ON_GPU
 #else
 #define FN inline
 #define SELDOM FN
 #define FLATTENED FN
 #define UNROLL
+#define UNROLL_BY_FOUR
 #define ROLLED_ON_GPU
+#endif
+
+#if defined(GPUSOLVE_CUDA)
+constexpr bool ON_GPU = true;
+#else
+constexpr bool ON_GPU = false;
 #endif
 
 using i64 = long long;
@@ -37,6 +46,15 @@ template <class T> FN void exchange(T& a, T& b) {
 }
 
 template <class T> FN T clamp(T value, T low, T high) { return lesser(greater(value, low), high); }
+
+// The same number, but a GPU's compiler must derive things from it anew, here. Left to itself it
+// would derive them once, ahead of a long loop, and run out of registers to keep them in.
+FN int afresh(int value) {
+#if defined(__CUDACC__)
+  asm volatile("" : "+r"(value));
+#endif
+  return value;
+}
 
 template <class To, class From> FN To same_bits(From value) {
   const union {
@@ -70,14 +88,14 @@ struct Choice {
   }
 };
 
-// Hands out the arrays of one team's scratch memory, each aligned to 16 bytes. Started at
-// address 0, it measures a layout.
+// Hands out the arrays of one team's scratch memory, each aligned to 16 bytes.
 struct Arena {
-  u64 address;
+  char* next;
+  bool is_shared = false; // a GPU's shared memory, in code that knows it
 
   template <class T> FN T* take(int count) {
-    T* const array = reinterpret_cast<T*>(address);
-    address += (count * sizeof(T) + 15) / 16 * 16;
+    T* const array = reinterpret_cast<T*>(next);
+    next += (count * unsigned(sizeof(T)) + 15) / 16 * 16;
     return array;
   }
 };

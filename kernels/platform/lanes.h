@@ -21,10 +21,14 @@ template <int WIDTH> FN int spread(int value) { return value; }
 template <int WIDTH> FN int lane_numbers() { return 0; }
 FN int least_lane(int pack) { return pack; }
 FN int first_lane(LaneBits bits) {
+#if defined(__CUDACC__)
+  return __ffs(bits) - 1;
+#else
   int lane = 0;
   while (!(bits >> lane & 1))
     ++lane;
   return lane;
+#endif
 }
 
 #else

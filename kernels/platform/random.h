@@ -20,5 +20,9 @@ struct Random {
   FN u64 bits32() { return mix(state += GOLDEN) >> 32; }
   FN int below(int count) { return int(bits32() * u64(count) >> 32); }
   FN int between(int low, int high) { return low + below(high - low + 1); }
+  FN void shuffle(short* items, int count) {
+    for (int index = 1; index < count; ++index)
+      exchange(items[index], items[below(index + 1)]);
+  }
   FN double uniform() { return double(bits32()) * (1.0 / 4294967296.0); }
 };

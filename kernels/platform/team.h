@@ -5,6 +5,7 @@
 //   share(value)           the leader's value, in every thread
 //   reduce(value, op)      op over all threads' values, in every thread
 //   before(value, id, op)  op over the values of lower ranks
+//   crew(), pile(number)   the threads that vote together, and one of their two piles of work
 //   tally(count)           an increment that is atomic within the team
 //   ticks()                the clock
 //   claim(count, more)     an addition that is atomic among all teams, and gives the old count
@@ -14,6 +15,11 @@
 // This file builds the rest on them.
 #pragma once
 #include "platform/base.h"
+
+// The least of a few ints, and which of them is the first to have it.
+struct Lowest {
+  int value, code;
+};
 
 struct Sum {
   FN i64 operator()(i64 a, i64 b) const { return a + b; }
@@ -32,19 +38,6 @@ FN void each(const Team& team, int first, int last, Visit visit) {
   for (int index = first + team.rank(); index < last; index += team.size())
     visit(index);
   team.sync();
-}
-
-// As each(), for a visit so short that the loop itself would show.
-template <class Team, class Visit> FN void each_unrolled(const Team& team, int count, Visit visit) {
-  constexpr int TOGETHER = 4;
-  int index = team.rank();
-  ROLLED_ON_GPU
-  for (; index + (TOGETHER - 1) * team.size() < count; index += TOGETHER * team.size()) {
-    UNROLL
-    for (int step = 0; step < TOGETHER; ++step)
-      visit(index + step * team.size());
-  }
-  each(team, index - team.rank(), count, visit);
 }
 
 // Runs serial code on the leader, once the others have stopped reading. All get its result.
@@ -99,7 +92,7 @@ template <class Team> FN Choice best_of(const Team& team, Choice own) {
 // An exclusive prefix scan: calls put(i, op over get(0) .. get(i - 1)) for each i below count.
 template <class Team, class Op, class Get, class Put>
 FN void scan(const Team& team, int count, i64 identity, Op op, Get get, Put put) {
-  const int length = (count + team.size() - 1) / team.size();
+  const int length = (afresh(count) + team.size() - 1) / team.size();
   const int first = team.rank() * length, last = lesser(count, first + length);
   i64 running = identity;
   if (team.size() > 1) {

@@ -2,7 +2,9 @@
 #pragma once
 #include <atomic>
 #include <chrono>
+#include <utility>
 
+#include "platform/random.h"
 #include "platform/team.h"
 
 struct Thread {
@@ -10,12 +12,42 @@ struct Thread {
   static constexpr int size() { return 1; }
   void sync() const {}
   i64 share(i64 value) const { return value; }
+  bool any(bool holds) const { return holds; }
   template <class Op> i64 reduce(i64 value, Op) const { return value; }
   template <class Op> i64 before(i64, i64 identity, Op) const { return identity; }
 
   i64 ticks() const {
     const auto now = std::chrono::steady_clock::now().time_since_epoch();
     return std::chrono::duration_cast<std::chrono::nanoseconds>(now).count();
+  }
+
+  // As a warp's Pile, where one entry is enough for every lane.
+  struct Pile {
+    int entry = -1;
+    void add(bool wanted, int own) { entry = wanted ? own : entry; }
+    bool is_due(bool) const { return entry >= 0; }
+    int take() { return std::exchange(entry, -1); }
+  };
+
+  Thread crew() const { return {}; }
+  Pile pile(int) const { return {}; }
+
+  Lowest least(int value) const { return {value, 0}; }
+
+  template <class Value> Lowest least_of_two(Value value) const {
+    const int first = value(false), second = value(true);
+    return {lesser(first, second), second < first};
+  }
+
+  // Puts items in the order that the leader's `random` gives, which is of no use afterwards.
+  void shuffle(short* items, int count, Random& random) const { random.shuffle(items, count); }
+
+  // Visits those of [first, last) that pass `test`, in order. No visit may change a test.
+  template <class Test, class Visit>
+  void in_order(int first, int last, Test test, Visit visit) const {
+    for (int index = first; index < last; ++index)
+      if (test(index))
+        visit(index);
   }
 
   int tally(int* count) const { return (*count)++; }

@@ -15,7 +15,8 @@ struct Arcs {
 
   FN const int* from(int stop) const { return out + stop * n; }
   FN const int* to(int stop) const { return in + stop * n; }
-  FN int operator()(int a, int b) const { return out[a * n + b]; }
+  FN int operator()(int a, int b) const { return out[unsigned(a * n + b)]; }
+  FN int into(int b, int a) const { return in[unsigned(b * n + a)]; } // the same, by b's row
 };
 
 struct Tour {

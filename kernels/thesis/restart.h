@@ -11,7 +11,7 @@ struct RestartScratch {
   FN RestartScratch(Arena& arena, int n) : tour(arena, n), four_opt(arena, n) {}
 };
 
-constexpr i64 restart_bytes(i64 n) { return 80 * n + 1152; }
+constexpr i64 restart_bytes(i64 n) { return 36 * n + 400; }
 
 template <class Team, void SCHEME(Round<Team>&), bool MOVES_POINTS>
 struct Restart : Worker<RESTART> {
@@ -25,51 +25,57 @@ struct Restart : Worker<RESTART> {
 
   static FN bool run(const Team& team, const Launch& launch, Job job, Arena arena, i64 deadline) {
     const Instance instance = {job.batch, job.number};
-    RestartRecord& stored = instance.table<RestartRecord>(job.batch.tables.records)[job.repeat];
-    RestartRecord record = stored;
+    RestartRecord& record = instance.table<RestartRecord>(job.batch.tables.records)[job.repeat];
     if (record.done)
       return false;
-    record.done = instance.state().fault != NONE;
-    if (!record.done)
-      take_turn(team, launch, instance, job.repeat, record, RestartScratch(arena, job.batch.n),
-                deadline);
-    alone(team, [&] { stored = record; });
+    if (instance.state().fault)
+      return lead(team, [&] { return record.done = true; });
+    const auto current = [&](int n) { return instance.tours() + job.repeat * restart_ints(n) + n; };
+    int* const tour = reinterpret_cast<int*>(arena.next); // the first of the scratch
+    alone(team, [&] { record.deadline = deadline; });
+    if (record.begun)
+      copy(team, tour, current(job.batch.n), job.batch.n);
+    while (advance(team, launch, {job.batch, afresh(job.number)}, afresh(job.repeat), arena))
+      continue;
+    copy(team, current(afresh(job.batch.n)), tour, job.batch.n);
     return record.done;
   }
 
 private:
-  static FN void take_turn(const Team& team, const Launch& launch, const Instance& instance,
-                           int restart, RestartRecord& job, const RestartScratch& scratch,
-                           i64 deadline) {
+  // One unit of work. Returns whether the turn goes on.
+  static FN bool advance(const Team& team, const Launch& launch, const Instance& instance,
+                         int restart, Arena arena) {
+    RestartRecord& stored = instance.table<RestartRecord>(instance.batch.tables.records)[restart];
+    RestartRecord job = stored;
+    const RestartScratch scratch(arena, instance.batch.n);
     const Arcs c = instance.arcs();
-    const Tour& tour = scratch.tour;
-    int *const best = instance.tours() + restart * restart_ints(c.n), *const current = best + c.n;
-    if (job.begun)
-      copy(team, tour.stops, current, c.n);
-    job.begun = true;
-
-    for (bool paused = false; !job.done && !paused;) {
-      Round<Team> round = {team,   launch, instance, job, c, tour, best, scratch.four_opt.position,
-                           restart};
-      job.round == 0 ? initialization(round) : SCHEME(round);
-      if (round.descent)
-        round.finished = descend(round, scratch.four_opt);
-      paused = past(team, deadline); // and this turn may be the last
-      if ((round.finished || paused) && (round.descent == TRUE_COSTS || job.round == 0))
-        keep_if_best(round);
-      if (round.finished && ++job.step == round.steps)
-        paused |= end_round(round);
+    Round<Team> round = {team,   launch, instance, job, c, scratch.tour, scratch.four_opt.position,
+                         restart};
+    job.round == 0 ? initialization(round) : SCHEME(round);
+    if (round.descent) {
+      round.finished = MOVES_POINTS && round.descent == MOVED_POINTS
+                           ? descend(round, scratch.four_opt, true)
+                           : descend(round, scratch.four_opt, false);
+      // The rest has not changed. Reading it again leaves its registers to the scan.
+      const RestartRecord swept = job;
+      job = stored, job.leader = swept.leader, job.cursor = swept.cursor;
     }
-    copy(team, current, tour.stops, c.n);
+    bool paused = past(team, job.deadline); // and this turn may be the last
+    if ((round.finished || paused) && (round.descent == TRUE_COSTS || job.round == 0))
+      keep_if_best(round);
+    if (round.finished && ++job.step == round.steps)
+      paused |= end_round(round);
+    job.begun = true;
+    alone(team, [&] { stored = job; });
+    return !job.done && !paused;
   }
 
   // Part of one move of 4-opt**. Returns whether the tour is a local optimum.
-  static FN bool descend(Round<Team>& round, const FourOpt& four_opt) {
+  static FN bool descend(Round<Team>& round, const FourOpt& four_opt, bool moved) {
     const int n = round.tour.n;
     if (n < 7) // too short for two chains that share no vertex
       return true;
-    const bool moved = MOVES_POINTS && round.descent == MOVED_POINTS;
-    const Costs costs = {round.c, moved ? round.other() : nullptr, round.instance.batch.flags};
+    const Costs costs = {round.c, moved, round.other(), round.instance.batch.flags};
     const bool swept = round.sweep(n, n, {0, -1}, [&](int first, int last, Choice leader) {
       return four_opt.best_move(round.team, costs, round.tour.stops, first, last, leader);
     });
@@ -83,7 +89,7 @@ private:
     const i64 cost = length(round.team, round.c, round.tour.stops);
     if (round.job.round == 0 || cost < round.job.best_cost) {
       round.job.best_cost = cost;
-      copy(round.team, round.best, round.tour.stops, round.tour.n);
+      copy(round.team, round.best(), round.tour.stops, round.tour.n);
     }
   }
 

@@ -10,6 +10,7 @@
 struct RestartRecord {
   i64 best_cost;
   i64 earlier_cost; // best_cost when this round began
+  i64 deadline;     // of this turn
   Choice leader;    // of a sweep that is under way
   int round;        // 0 is the Initialization
   int stale;        // rounds since the last new best
@@ -31,7 +32,6 @@ template <class Team> struct Round {
   RestartRecord& job;
   const Arcs& c;
   const Tour& tour; // the current solution
-  int* best;        // the best one
   int* marks;       // scratch for n ints, within one unit
   int restart;
 
@@ -40,7 +40,8 @@ template <class Team> struct Round {
   Descent descent = NO_DESCENT;
 
   FN const Parameters& parameters() const { return launch.parameters; }
-  FN int* other() const { return best + 2 * tour.n; } // 2n + 2 ints that last the round
+  FN int* best() const { return instance.tours() + restart * restart_ints(tour.n); }
+  FN int* other() const { return best() + 2 * tour.n; } // 2n + 2 ints that last the round
 
   // The round's random numbers. Each use has a stream of its own.
   FN Random stream(int use) const {

@@ -109,8 +109,8 @@ template <class Team> FN void sp3(Round<Team>& round) {
                                           cross_over_position(round.parameters().sigma, n));
     int* const s1 = round.tour.spare;
     copy(team, s1, child, n);
-    cross_over(team, child, s1, round.best, round.marks, n, u);   // S'
-    cross_over(team, sibling, round.best, s1, round.marks, n, u); // S''
+    cross_over(team, child, s1, round.best(), round.marks, n, u);   // S'
+    cross_over(team, sibling, round.best(), s1, round.marks, n, u); // S''
   });
   round.four_opt();
   round.once(swap_children);

@@ -13,12 +13,13 @@
 extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
   const Thread team;
   const Arcs c = {arcs, symmetric ? arcs : arcs + n * n, n};
-  std::vector<Link> memory(restart_bytes(n) / sizeof(Link));
-  Arena arena = {reinterpret_cast<u64>(memory.data())};
+  std::vector<Link> memory((restart_bytes(n) + staging_bytes(n)) / sizeof(Link));
+  Arena arena = {reinterpret_cast<char*>(memory.data())};
   const Tour tour(arena, n);
   const FourOpt four_opt(arena, n);
   copy(team, tour.stops, stops, n);
-  const Choice best = four_opt.best_move(team, {c, nullptr, 0}, stops, 0, n, {0, -1});
+  const Choice best =
+      n < 7 ? Choice{} : four_opt.best_move(team, {c, false, nullptr, 0}, stops, 0, n, {0, -1});
   if (best.value < 0)
     four_opt.apply(team, tour, best);
   copy(team, stops, tour.stops, n);
@@ -26,9 +27,10 @@ extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
 }
 
 template <class Scratch> int bytes_of(int n) {
-  Arena arena = {0};
+  static char room[1 << 22];
+  Arena arena = {room};
   (void)Scratch(arena, n);
-  return int(arena.address);
+  return int(arena.next - room);
 }
 
 extern "C" int restart_scratch(int n) { return bytes_of<RestartScratch>(n); }
@@ -43,7 +45,7 @@ extern "C" int keys_survive_crowding(int keep) {
   std::vector<int> arcs(N * N), stops(N);
   const Arcs c = {arcs.data(), arcs.data(), N};
   std::vector<Link> memory(walk_bytes(N) / sizeof(Link));
-  Arena arena = {reinterpret_cast<u64>(memory.data())};
+  Arena arena = {reinterpret_cast<char*>(memory.data())};
   Chain chain(arena, N);
   for (int stop = 0; stop < N; ++stop) {
     stops[stop] = stop;
@@ -62,6 +64,6 @@ extern "C" int keys_survive_crowding(int keep) {
   for (int stop = 80; stop > 20; --stop)
     chain.insert(c, stop, 4);
   const bool during = chain.rekeyed && rising();
-  chain.settle(keep);
+  chain.settle(team, keep);
   return during && rising() && stops[5] == (keep ? 21 : 5);
 }

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from gpusolve.backends.device import Jobs, Kernel
-from gpusolve.headers import MOST_THREADS, WARP
+from gpusolve.headers import MOST_THREADS, WARP, block_bytes
 
-CELL_BYTES = 8 * WARP  # through which a block's warps exchange values
 WARPS_PER_BLOCK = 2  # when each is a team: few, so that shared memory divides finely
 STOPS_PER_THREAD = 4  # when a block is a team
 LEAST_RESIDENT_WARPS = 4  # with fewer on a multiprocessor, global memory is the better home
@@ -67,13 +66,13 @@ def plan_launch(
     """
     threads = _block_threads(limits, kernel, jobs)
     teams_per_block = threads // WARP if kernel.team_is_warp else 1
-    cells = 0 if kernel.team_is_warp else CELL_BYTES
+    cells = 0 if kernel.team_is_warp else block_bytes(threads // WARP)
     blocks_needed = -(-sum(count for _, count in jobs) // teams_per_block)
 
     def resident(team_bytes: int) -> int:
-        block_bytes = cells + teams_per_block * team_bytes
-        fits = block_bytes <= limits.block_shared_bytes
-        return limits.resident_blocks(threads, registers, block_bytes) if fits else 0
+        needed = cells + teams_per_block * team_bytes
+        fits = needed <= limits.block_shared_bytes
+        return limits.resident_blocks(threads, registers, needed) if fits else 0
 
     blocks_each = -(-blocks_needed // limits.multiprocessors)
     least_resident = min(blocks_each, -(-LEAST_RESIDENT_WARPS * WARP // threads), resident(0))

@@ -44,6 +44,7 @@ inline long long __shfl_up_sync(unsigned mask, long long value, unsigned distanc
 }
 
 inline unsigned __ballot_sync(unsigned mask, bool vote) { return emulator::ballot(mask, vote); }
+inline int __ffs(unsigned bits) { return __builtin_ffs(bits); }
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 inline long long clock64() { return emulator::nanoseconds(); }
 

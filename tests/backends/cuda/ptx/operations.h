@@ -53,6 +53,7 @@ template <class T> void define_integer(const std::string& type) {
   LANEWISE("max." + type, T, std::max(a, b));
   LANEWISE("shr." + type, T, Wide(a) >> std::min(by, BITS));
   LANEWISE("bfe." + type, T, Wide(a) << (128 - (by & 255) - (c & 255)) >> (128 - (c & 255)));
+  LANEWISE("cvt.rn.f32." + type, float, a);
   LANEWISE("cvt.rn.f64." + type, double, a);
   LANEWISE("cvt.s16." + type, int16_t, a);
   LANEWISE("cvt.u16." + type, uint16_t, a);
@@ -155,6 +156,10 @@ inline void define_doubles() {
 inline void define_floats() {
   using T = float;
   LANEWISE("mov.f32", T, a);
+  LANEWISE("mul.rn.ftz.f32", T, a * b);
+  LANEWISE("rsqrt.approx.ftz.f32", T, 1.0000002f / std::sqrt(a)); // about as far off as it may be
+  LANEWISE("cvt.rzi.ftz.s32.f32", int32_t, saturated<int32_t>(a));
+  LANEWISE("cvt.rni.ftz.s32.f32", int32_t, saturated<int32_t>(std::nearbyint(a)));
   LANEWISE("cvt.f64.f32", double, a);
   LANEWISE("cvt.ftz.f64.f32", double, std::fpclassify(a) == FP_SUBNORMAL ? a * 0 : a);
 }
