@@ -22,7 +22,7 @@ SEARCHING = ("walk", "rank", "small", "pick", "search", "sp3")  # `search` is re
 # (stops, instances, whether the route is closed, options)
 CASES: dict[str, tuple[int, int, bool, dict[str, Any]]] = {
     "memetic, 21 stops": (21, 32, True, {"iterations": 300}),
-    "memetic, 101 stops": (101, 2, True, {"iterations": 1000}),
+    "memetic, 101 stops": (101, 2, True, {"iterations": 3000}),
     "sp3, 101 stops": (101, 3, True, {"method": "sp3", "patience": 1}),
     "sp3, 101 stops, open": (101, 3, False, {"method": "sp3", "patience": 0}),
 }

@@ -1,10 +1,13 @@
 """Registers, shared memory and occupancy: python -m benchmarks.gpu_resources"""
 
-import numpy as np
-from gpusolve.backends.cuda_plan import WARP, Limits, plan_launch
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 from benchmarks.common import table
-from gpusolve.backends.layout import EXACT, KERNELS, SEARCH, WALK
+from gpusolve.backends.cpu import usable_cores
+from gpusolve.backends.cuda.plan import Limits, plan_launch
+from gpusolve.backends.device import KERNELS
+from gpusolve.headers import WARP
 from tests.backends.cuda.nvrtc import ARCHITECTURES, compile_for
 
 # A multiprocessor of each compute capability, as the CUDA programming guide gives it.
@@ -13,30 +16,29 @@ DEVICES = {
     86: Limits(1, 1536, 16, 65536, 100 << 10, 1024, 99 << 10, 1024),
     90: Limits(1, 2048, 32, 65536, 228 << 10, 1024, 227 << 10, 1024),
 }
+SIZES = {"exact": (11,), "small": (21,), "walk": (51, 101, 1001), "sp3": (101, 1001)}
 
 
 def main() -> None:
-    used = {architecture: compile_for(architecture)[2] for architecture in ARCHITECTURES}
-    rows = [
-        [kernel.name, *(each[kernel.name]["registers"] for each in used.values())]
-        for kernel in KERNELS
-    ]
-    print(table(["registers", *(f"sm_{architecture}" for architecture in used)], rows), end="\n\n")
+    wanted = list(product(ARCHITECTURES, KERNELS))
+    with ThreadPoolExecutor(usable_cores()) as pool:
+        builds = dict(zip(wanted, pool.map(lambda it: compile_for(*it), wanted), strict=True))
+
+    def used(architecture: int, name: str) -> str:
+        _, registers, spills = builds[architecture, name]
+        return f"{registers}, and {spills} bytes spilled" if spills else str(registers)
+
+    rows = [[name, *(used(each, name) for each in ARCHITECTURES)] for name in KERNELS]
+    print(table(["registers", *(f"sm_{each}" for each in ARCHITECTURES)], rows), end="\n\n")
     rows = []
-    for kernel, n in [(kernel, n) for kernel in (SEARCH, WALK) for n in (21, 101, 501, 5001)] + [
-        (EXACT, 11),
-        (EXACT, 17),
-    ]:
-        rows.append([kernel.name, f"{n:,}", f"{kernel.scratch_bytes(n) / 1024:.1f}"])
+    for name, n in ((name, n) for name, sizes in SIZES.items() for n in sizes):
+        rows.append([name, f"{n:,}"])
         for architecture, limits in DEVICES.items():
-            plan = plan_launch(
-                limits, kernel, used[architecture][kernel.name]["registers"], np.full(1000, n)
-            )
+            registers = builds[architecture, name].registers
+            plan = plan_launch(limits, KERNELS[name], registers, [(n, 1000)], 1 << 40)
             memory = "shared" if plan.shared_bytes else "global"
-            rows[-1].append(
-                f"{plan.blocks * plan.block_threads // WARP} of {limits.threads // WARP}, {memory}"
-            )
-    print(table(["kernel", "stops", "KiB a job", *(f"warps, sm_{each}" for each in DEVICES)], rows))
+            rows[-1].append(f"{plan.blocks * plan.block_threads // WARP}, {memory}")
+    print(table(["kernel", "stops", *(f"warps, sm_{each}" for each in DEVICES)], rows))
 
 
 if __name__ == "__main__":

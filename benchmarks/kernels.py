@@ -3,10 +3,14 @@
 import os
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
 
 import gpusolve
 from benchmarks.common import GPUSOLVE, fastest, measured_process, run_parts, table, timed, uniform
-from gpusolve.backends.cpu import instruction_sets
+from gpusolve.backends.cpu import Cpu, instruction_sets
 
 STOPS = 201
 
@@ -50,34 +54,53 @@ def backends() -> None:
     print(table(["method", "numpy, s", "cpu, s", "times"], rows))
 
 
-def _search(options: dict[str, object], threads: int = 1) -> None:
-    gpusolve.solve(uniform(STOPS), threads=threads, **options)
+THREADED: dict[str, tuple[int, int, dict[str, object]]] = {
+    "100,000 × 11 stops": (100_000, 11, {}),
+    "2,000 × 21 stops, 300 steps": (2000, 21, {"iterations": 300}),
+    "100 × 101 stops, 1,000 steps": (100, 101, {"iterations": 1000}),
+    "1 × 201 stops, 100,000 steps": (1, STOPS, {"iterations": 100_000}),
+    "1 × 201 stops, sp3, 16 restarts": (1, STOPS, {"method": "sp3", "patience": 1, "restarts": 16}),
+}
+
+
+def _search(name: str, threads: int = 1) -> float:
+    count, stops, options = THREADED[name]
+    xy = np.random.default_rng(0).random((count, stops, 2))
+    return timed(gpusolve.solve_arrays, xy, threads=threads, backend="cpu", **options)[1]
 
 
 def threads() -> None:
-    """Two threads against one, at 201 stops. Two processes show what the machine allows."""
+    """Two threads against one, at their best of 7. Two processes show what the machine allows."""
     rows = []
-    for options in {"method": "sp3", "patience": 5, "restarts": 32}, {"iterations": 400_000}:
-        with ProcessPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(2) as pool:
+        for name in THREADED:
             runs = [
-                [
-                    timed(_search, options)[1],
-                    timed(_search, options, 2)[1],
-                    timed(list, pool.map(_search, [options] * 2))[1],
-                ]
-                for _ in range(4)
+                [_search(name), _search(name, 2), max(pool.map(_search, [name] * 2))]
+                for _ in range(7)
             ]
-        one, two, apart = map(min, zip(*runs, strict=True))
-        rows.append(
-            [
-                options.get("method", "memetic"),
-                f"{one:.2f}",
-                f"{two:.2f}",
-                f"{one / two:.2f}",
-                f"{2 * one / apart:.2f}",
+            one, two, apart = map(min, zip(*runs, strict=True))
+            rows.append([name, f"{one:.2f}", f"{one / two:.2f}", f"{2 * one / apart:.2f}"])
+    print(table(["work", "1 thread, s", "2 threads, times", "2 processes, times"], rows))
+
+
+def outside() -> None:
+    """Microseconds for each instance of a batch, on one thread: in the kernels, and outside."""
+    configure, inside, rows = Cpu.configure, [], []
+
+    def timing_launches(*arguments: Any) -> tuple[int, Any]:
+        teams, start = configure(*arguments)
+        return teams, lambda: inside.append(timed(start)[1])
+
+    for count, stops, steps in (100_000, 11, None), (4000, 21, 300), (500, 101, 1000):
+        xy = np.random.default_rng(0).random((count, stops, 2))
+        inside.clear()
+        with patch.object(Cpu, "configure", timing_launches):
+            seconds = timed(gpusolve.solve_arrays, xy, iterations=steps, threads=1, backend="cpu")[
+                1
             ]
-        )
-    print(table(["method", "1 thread, s", "2 threads, s", "times", "2 processes, times"], rows))
+        each = 1e6 * sum(inside) / count, 1e6 * (seconds - sum(inside)) / count
+        rows.append([stops, steps or "exact", f"{each[0]:,.1f}", f"{each[1]:.2f}"])
+    print(table(["stops", "steps", "in the kernels", "outside"], rows))
 
 
 def patience() -> None:
@@ -111,4 +134,4 @@ def step() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [scan, backends, threads, patience, step])
+    run_parts(__doc__, [scan, backends, threads, outside, patience, step])

@@ -11,7 +11,6 @@ import numpy as np
 import gpusolve
 from benchmarks.common import run_parts, table, timed
 from gpusolve import Instance
-from gpusolve.formats.batches import halves_paired
 
 
 def _gap(run: tuple[Instance, int]) -> float:
@@ -46,14 +45,9 @@ def uniform(_: Path) -> None:
     for n, limit in (20, 3), (50, 25), (100, 40):
         random = np.random.RandomState(6666)
         depots, locations = random.uniform(size=(10_000, 1, 2)), random.uniform(size=(10_000, n, 2))
-        instances = [
-            Instance.from_coords(xy, halves_paired(n))
-            for xy in np.hstack((depots, locations))[:2000]
-        ]
-        solutions, seconds = timed(gpusolve.solve_batch, instances, time_limit=limit)
-        rows.append(
-            [n + 1, limit, f"{seconds:.2f}", f"{fmean(each.cost for each in solutions):.4f}"]
-        )
+        xy = np.hstack((depots, locations))[:2000]
+        found, seconds = timed(gpusolve.solve_arrays, xy, time_limit=limit)
+        rows.append([n + 1, limit, f"{seconds:.2f}", f"{found.costs.mean():.4f}"])
     print(table(["stops", "limit, s", "took, s", "mean length"], rows))
 
 

@@ -1,17 +1,18 @@
 """Limits, large instances and large batches: python -m benchmarks.scale"""
 
 import json
-import sys
+import subprocess
 import tempfile
 import time
 import tracemalloc
 import warnings
 from pathlib import Path
 
+import h5py
+import numpy as np
+
 import gpusolve
 from benchmarks.common import GPUSOLVE, fastest, measured_process, run_parts, table, timed, uniform
-from gpusolve.__main__ import main
-from gpusolve.engine import run as pipeline
 
 
 def limits() -> None:
@@ -86,51 +87,28 @@ def reading() -> None:
     print(table(["format", "usual", "ten times"], rows))
 
 
-def million() -> None:
-    """Instances of 21 stops from HDF5 to HDF5, at 100 steps each."""
-    rows = []
-    for count in 100_000, 1_000_000:
-        with tempfile.TemporaryDirectory() as folder:
-            batch, results = Path(folder, "batch.h5"), Path(folder, "results.h5")
-            measured_process([*GPUSOLVE, "generate", "uniform", "--count", count, "--out", batch])
-            run = ["solve", batch, "--iterations", 100, "--quiet", "--out", results]
-            output, seconds, megabytes = measured_process(
-                [sys.executable, "-m", "benchmarks.scale", *run]
-            )
-            assert len(gpusolve.load_results(results)) == count
-        outside = (seconds - float(output.split()[-1])) / count
-        rows.append(
-            [
-                f"{count:,}",
-                f"{seconds:.0f}",
-                f"{count / seconds:,.0f}",
-                f"{1e6 * outside:.0f}",
-                f"{megabytes:.0f}",
-            ]
-        )
-    print(table(["instances", "s", "a second", "µs each outside the solver", "peak MB"], rows))
+def millions() -> None:
+    """Ten million instances of 11 stops, from HDF5 to HDF5: whole, and then killed and resumed."""
+    count = 10_000_000
+    with tempfile.TemporaryDirectory() as folder:
+        batch, whole, resumed = (Path(folder, name) for name in ("batch.h5", "a.h5", "b.h5"))
+        generate = ["generate", "uniform", "--requests", 5, "--count", count, "--out", batch]
+        measured_process([*GPUSOLVE, *generate])
+        solve = [*GPUSOLVE, "solve", batch, "--quiet", "--resume", "--out"]
+        _, seconds, megabytes = measured_process([*solve, whole])
+        print(f"whole: {seconds:.0f} s, {megabytes:.0f} MB", flush=True)
 
-
-def _command_with_solver_timed() -> None:
-    """Runs the command line, and then prints how long it spent solving waves."""
-    solve_wave, total = pipeline.solve_wave, 0.0
-
-    def timed_wave(*arguments: object) -> object:
-        nonlocal total
-        began = time.perf_counter()
-        results = solve_wave(*arguments)
-        total += time.perf_counter() - began
-        return results
-
-    pipeline.solve_wave = timed_wave
-    try:
-        main()
-    finally:
-        print(total)
+        with subprocess.Popen(list(map(str, [*solve, resumed]))) as process:
+            time.sleep(seconds / 2)
+            process.kill()
+        kept = sum(len(columns["cost"]) for columns in gpusolve.load_results(resumed).chunks())
+        _, seconds, megabytes = measured_process([*solve, resumed])
+        print(f"resumed after {kept:,}: {seconds:.0f} s, {megabytes:.0f} MB")
+        with h5py.File(whole) as one, h5py.File(resumed) as other:
+            for key in "cost", "tours", "fingerprint":
+                assert np.array_equal(one[key], other[key])
+            assert len(one["cost"]) == count
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["solve"]:
-        _command_with_solver_timed()
-    else:
-        run_parts(__doc__, [limits, large, reading, million])
+    run_parts(__doc__, [limits, large, reading, millions])

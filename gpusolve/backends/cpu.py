@@ -17,7 +17,7 @@ from gpusolve.backends.device import Buffer, Jobs, Kernel
 from gpusolve.backends.driver import Driver
 from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
-from gpusolve.headers import KERNEL_FOLDER
+from gpusolve.headers import KERNEL_FOLDER, RESTART, staging_bytes
 from gpusolve.problem.arrays import Bytes
 from gpusolve.problem.batch import Batch, Tours
 from gpusolve.settings import Settings
@@ -99,6 +99,7 @@ class Cpu:
     def configure(self, kernel: Kernel, jobs: Jobs, launch: Any) -> tuple[int, Callable[[], None]]:
         teams = min(self.capacity.teams, sum(count for _, count in jobs))
         scratch = kernel.scratch_bytes(jobs[0][0]) * (self.lanes if kernel.by_lanes else 1)
+        scratch += staging_bytes(jobs[0][0]) if kernel.stage == RESTART else 0
         entry, argument = getattr(self._library, f"gpusolve_{kernel.name}"), ctypes.byref(launch)
 
         def start() -> None:

@@ -4,8 +4,10 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from gpusolve.backends import timing
 from gpusolve.cli import options as shared
-from gpusolve.cli.output import print_table
+from gpusolve.cli.output import print_table, say
+from gpusolve.store.files import reporting
 from gpusolve.study import diagnosis
 
 
@@ -23,24 +25,28 @@ def selftest(
         bool, Option("--small", help="Leave out the wide batches and long tours.")
     ] = False,
 ) -> None:
-    """Run every method on every back end here, and compare their tours.
+    """Check every kernel on every back end here, and time the GPU beside the CPU.
 
-    Run it first on a new GPU, and paste its output into any bug report. The first cuda line
-    includes compiling the kernels, which CuPy then caches.
+    Run it first on a new GPU, and paste its output into any bug report. `auto` then uses the
+    timing.
 
     Example: gpusolve selftest
     """
-    available, failed = _print_backends(device), 0
+    available, checks = _print_backends(device), []
     print()
-    for check in diagnosis.selftest(available, device, small):
-        print(
-            f"{check.name:<26}{check.backend:<7}{check.seconds:8.3f} s  {check.verdict}", flush=True
-        )
-        failed += not check.passed
-    print(
-        f"\n{failed} checks FAILED" if failed else f"\nAll checks passed on {', '.join(available)}."
-    )
-    raise Exit(1 if failed else 0)
+    for check in diagnosis.selftest(available, device, small, say):
+        line = f"{check.case.name:<32}{check.backend:<7}{check.seconds:8.3f} s  {check.verdict}"
+        print(line, flush=True)
+        checks.append(check)
+    if failed := sum(not check.passed for check in checks):
+        print(f"\n{failed} checks FAILED")
+        raise Exit(1)
+    print(f"\nAll checks passed on {', '.join(available)}.")
+    with reporting(timing.path()):
+        speed_ups = diagnosis.keep_timing(checks, device)
+    if speed_ups:
+        listed = ", ".join(f"{search} {times:.3g}" for search, times in speed_ups.items())
+        print(f"The GPU's speed over the CPU's: {listed}. Kept for `auto` in {timing.path()}")
 
 
 def _print_backends(device: int | None) -> list[str]:

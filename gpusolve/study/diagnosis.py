@@ -1,25 +1,45 @@
-"""What this machine can run, and whether each back end gives the reference's tours."""
+"""What this machine can run, whether each back end gives the reference's tours, and how fast."""
 
 import platform
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import gpusolve
-from gpusolve.backends import choice
+from gpusolve.backends import choice, plan, timing
 from gpusolve.errors import BackendError, GpusolveError
-from gpusolve.problem.instance import Instance
-from gpusolve.settings import INITS, SCHEMES
-from gpusolve.solving import solve_batch
+from gpusolve.settings import INITS, SCHEMES, Settings
+from gpusolve.solving import solve_arrays
+
+# (instances, stops, options): enough to fill a GPU, and a few seconds on two cores.
+WIDE: list[tuple[int, int, dict[str, Any]]] = [
+    (1 << 18, 11, {}),
+    (1 << 15, 21, {"iterations": 100}),
+    (1 << 10, 101, {"iterations": 500}),
+    (1 << 11, 51, {"method": "sp3", "patience": 1}),
+]
+LONG: list[tuple[int, int, dict[str, Any]]] = [
+    (1, 1501, {"method": "sp2", "patience": 0}),
+    (1, 4001, {"iterations": 20_000}),
+]
+
+
+class Case(NamedTuple):
+    name: str
+    arguments: dict[str, Any]  # of solve_arrays, but the options
+    options: dict[str, Any]
+    stops: int
+    large: bool = False  # too much so for NumPy
 
 
 class Check(NamedTuple):
-    name: str
+    case: Case
     backend: str
-    seconds: float
+    seconds: float  # without compiling
     verdict: str
     passed: bool
 
@@ -36,56 +56,81 @@ def availability(device: int | None = None) -> dict[str, tuple[bool, str]]:
 
 
 def versions() -> str:
-    cupy = f", CuPy {sys.modules['cupy'].__version__}" if sys.modules.get("cupy") else ""
+    cuda = ""
+    if cupy := sys.modules.get("cupy"):
+        cuda = f", CuPy {cupy.__version__}"
+        with suppress(ImportError, OSError, RuntimeError):
+            cuda += ", NVRTC {}.{}".format(*cupy.cuda.nvrtc.getVersion())
+            cuda += f", driver {cupy.cuda.runtime.driverGetVersion()}"
     python = f"Python {platform.python_version()}"
-    return f"gpusolve {gpusolve.__version__}, {python}{cupy}, {platform.platform()}"
+    return f"gpusolve {gpusolve.__version__}, {python}{cuda}, {platform.platform()}"
 
 
-def selftest(available: list[str], device: int | None, small: bool = False) -> Iterator[Check]:
+def selftest(
+    available: list[str], device: int | None, small: bool, announce: choice.Announce
+) -> Iterator[Check]:
     """Runs each case on each back end, and compares it with the first of numpy, cpu and cuda."""
-    for name, instances, options, needs_speed in _cases():
-        names = [each for each in available[::-1] if not (needs_speed and each == "numpy")]
+    for case in _cases(small):
         expected = None
-        for backend in [] if needs_speed and small else names:
+        for name in (it for it in available[::-1] if not (case.large and it == "numpy")):
             began = time.monotonic()
             try:
-                solutions = solve_batch(
-                    instances, backend=backend, device=device, seed=1, **options
-                )
-            except GpusolveError as error:
-                yield Check(name, backend, time.monotonic() - began, f"FAILED: {error}", False)
+                backend = choice.create(name, device=device)
+                backend.get_ready([case.stops], Settings(**case.options), announce)
+                began = time.monotonic()
+                where: dict[str, Any] = {"backend": name, "device": device, "seed": 1}
+                tours = solve_arrays(**case.arguments, **case.options, **where).tours
+            except (GpusolveError, MemoryError) as error:
+                yield Check(case, name, time.monotonic() - began, f"FAILED: {error}", False)
                 continue
-            seconds, tours = time.monotonic() - began, [each.tour for each in solutions]
+            seconds = time.monotonic() - began
             if expected is None:
-                expected, source = tours, backend
-                yield Check(name, backend, seconds, "feasible", True)
+                expected, source, feasible = tours, name, bool((tours >= 0).all())
+                yield Check(case, name, seconds, "feasible" if feasible else "NO TOUR", feasible)
             else:
-                verdict = (
-                    f"same tours as {source}" if tours == expected else f"DIFFERS from {source}"
+                same = bool((tours == expected).all())
+                yield Check(
+                    case,
+                    name,
+                    seconds,
+                    f"{'same tours as' if same else 'DIFFERS from'} {source}",
+                    same,
                 )
-                yield Check(name, backend, seconds, verdict, tours == expected)
 
 
-def _cases() -> Iterator[tuple[str, list[Instance], dict[str, Any], bool]]:
-    """(name, instances, options, whether it is too large for NumPy)."""
+def keep_timing(checks: list[Check], device: int | None) -> dict[str, float]:
+    """Saves, for `auto`, how many times faster the GPU was in each search. May raise OSError."""
+    seconds: dict[str, dict[str, float]] = {}
+    for check in checks:
+        if check.case.large and len(check.case.arguments["coords"]) > 1:
+            search = plan.search_for(check.case.stops, Settings(**check.case.options))
+            seconds.setdefault(search, {})[check.backend] = check.seconds
+    speed_ups = {search: it["cpu"] / it["cuda"] for search, it in seconds.items() if len(it) == 2}
+    if speed_ups:
+        timing.save(choice.create("cuda", device=device), choice.create("cpu"), speed_ups)
+    return speed_ups
+
+
+def _cases(small: bool) -> Iterator[Case]:
+    """Between them, the small ones launch every kernel."""
     random = np.random.default_rng(0)
 
-    def points(n: int, end: int | None = 0) -> Instance:
-        return Instance.from_coords(random.random((n, 2)), np.arange(1, n).reshape(-1, 2), end=end)
+    def case(count: int, stops: int, options: dict[str, Any], large: bool = False) -> Case:
+        name = f"{options.get('method', 'memetic')}, {count:,} x {stops:,} stops"
+        return Case(name, {"coords": random.random((count, stops, 2))}, options, stops, large)
 
-    plane = [points(3), points(11, end=None), points(19)]
-    mixed = [
-        *plane,
-        Instance.from_matrix(random.integers(1, 99, (13, 13)), np.arange(1, 13).reshape(-1, 2)),
-    ]
     for index, method in enumerate(SCHEMES):
-        init = INITS[index % len(INITS)]
-        options = {"method": method, "init": init, "patience": 1, "restarts": 2}
-        yield f"{method}, {init}", plane if method.startswith("ip") else mixed, options, False
-    yield "memetic", [*mixed, points(21, end=None), points(41)], {"iterations": 150}, False
-
-    wide, long = [points(51) for _ in range(256)], [points(21), points(4001)]
-    yield "sp3, 256 x 51 stops", wide, {"method": "sp3", "patience": 5}, True
-    yield "memetic, 256 x 51 stops", wide, {"iterations": 2000}, True
-    yield "sp2, 1,501 stops", [points(1501)], {"method": "sp2", "patience": 0}, True
-    yield "memetic, 4,001 stops", long, {"iterations": 20_000}, True
+        options = {
+            "method": method,
+            "init": INITS[index % len(INITS)],
+            "patience": 1,
+            "restarts": 2,
+        }
+        made = case(2, 15, options)
+        yield made._replace(arguments=made.arguments | {"end": None if index % 2 else 0})
+    for stops in 11, 21, 41:
+        yield case(2, stops, {"iterations": 60})
+        matrices = {"matrices": random.integers(1, 99, (1, stops, stops))}
+        yield Case(f"memetic, matrix of {stops} stops", matrices, {"iterations": 60}, stops)
+    for large in [] if small else WIDE + LONG:
+        yield case(*large, large=True)

@@ -71,7 +71,7 @@ def test_reproduce_widens(cli):
 
 def test_selftest_passes(cli):
     output = cli("selftest", "--small").stdout
-    assert output.count("same tours as numpy") >= 8
+    assert output.count("same tours as numpy") >= 13
     assert "All checks passed" in output
 
 

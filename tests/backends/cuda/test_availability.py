@@ -38,7 +38,7 @@ def refusal(announced=True):
     with pytest.raises(BackendError) as caught:
         gpusolve.solve(plane(2), backend="cuda")
     with warnings.catch_warnings(record=True, action="always") as told:
-        assert gpusolve.solve(plane(2)).backend == "cpu"
+        assert gpusolve.solve_batch([plane(2)])[0].backend == "cpu"
     assert any(str(caught.value)[:30] in str(each.message) for each in told) == announced
     return str(caught.value)
 

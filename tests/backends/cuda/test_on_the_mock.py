@@ -1,12 +1,16 @@
 """How the `cuda` back end uses a device, as the mock driver sees it."""
 
+import threading
+
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import gpusolve
 from gpusolve import headers
-from gpusolve.backends import cuda, loading
+from gpusolve.backends import choice, cuda, loading, timing
 from gpusolve.backends import driver as launching
+from gpusolve.cli import app
 from gpusolve.engine import cutting
 from gpusolve.errors import BackendError
 from gpusolve.study import diagnosis
@@ -65,8 +69,6 @@ def short_waves(monkeypatch):
 
 
 def test_the_next_wave_is_prepared_while_this_one_runs(driver, short_waves, monkeypatch):
-    import threading
-
     finish, second_is_prepared = launching.Driver.finish, threading.Barrier(2, timeout=60)
 
     def meeting(self, name, clock=None):
@@ -121,14 +123,14 @@ def test_shared_memory_above_48_kb_is_asked_for(driver):
 
 def test_running_out_of_memory_shrinks_the_wave(driver):
     instances = [plane(20, seed=seed) for seed in range(8)]
-    driver.memory = 24 * loading.LOG_LIMIT + 60_000
+    driver.memory = driver.in_use() + 24 * loading.LOG_LIMIT + 60_000
     solutions = gpusolve.solve_batch(instances, backend="cuda", **SMALL)
     assert driver.logged("refusal")
     assert trace(solutions) == trace(gpusolve.solve_batch(instances, backend="cpu", **SMALL))
 
 
 def test_an_instance_that_never_fits_fails_alone(driver):
-    driver.memory = 24 * loading.LOG_LIMIT + 20_000
+    driver.memory = driver.in_use() + 24 * loading.LOG_LIMIT + 20_000
     large, small = gpusolve.solve_stream([plane(90), plane(2)], backend="cuda", **SMALL)
     assert "out of memory on cuda" in large.error
     assert len(small.tour) == 5
@@ -168,7 +170,18 @@ def test_a_time_limit_ends_the_launches(driver):
     assert 0 < longest <= 0.05 * 1e3 * driver.attributes["ClockRate"]
 
 
-def test_selftest_checks_every_kernel(driver):
-    checks = list(diagnosis.selftest(["cuda", "cpu"], None, small=True))
-    assert {check.verdict for check in checks if check.backend == "cuda"} == {"same tours as cpu"}
+def test_selftest_checks_every_kernel_and_keeps_the_timing(driver, monkeypatch):
+    wide = [
+        (2, stops, options | {"iterations": 5} if stops in (21, 101) else options)
+        for _, stops, options in diagnosis.WIDE
+    ]
+    monkeypatch.setattr(diagnosis, "WIDE", [*wide[:3], (2, 9, wide[3][2])])
+    monkeypatch.setattr(diagnosis, "LONG", [])
+    monkeypatch.setattr(choice, "NAMES", ("cuda", "cpu"))
+    report = CliRunner().invoke(app, ["selftest"])
+    assert report.exit_code == 0, report.output
+    assert "Mock, device 0, sm_90" in report.output and "NVRTC 1" in report.output
+    assert report.output.count(" cuda ") == report.output.count("same tours as cpu") == 17
     assert {launch.kernel for launch in driver.logged("launch")} == set(launching.KERNELS)
+    for search in "exact", "small", "population", "thesis":
+        assert timing.speed_up(cuda.Cuda(), choice.create("cpu"), search) > 0

@@ -78,6 +78,9 @@ class Driver:
         """Makes this the GPU that every thread starts with."""
         self._default = device
 
+    def in_use(self):
+        return sum(len(array) for array, _ in self.allocations.values())
+
     def logged(self, kind):
         return [entry for entry in self.log if entry.kind == kind]
 
@@ -139,7 +142,7 @@ class Driver:
 
     def cudaMalloc(self, out, size):
         self.contexts.add(self._device)
-        if size + sum(len(array) for array, _ in self.allocations.values()) > self.memory:
+        if size + self.in_use() > self.memory:
             self._note("refusal")
             return NO_MEMORY
         room = np.resize(
