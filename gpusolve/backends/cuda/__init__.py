@@ -1,7 +1,8 @@
 """The `cuda` back end: the kernels compiled by NVRTC and launched through CuPy."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.cuda import availability, gpu
@@ -43,6 +44,7 @@ class Cuda:
         self._resident: dict[int, Buffer] = {}  # by the id of a matrix that serves every wave
         self._matrices: list[object] = []  # an id is good only while its object lives
         self._uploading = threading.Lock()
+        self._ran_out = False
         self.capacity = self._capacity("walk", registers=None)
 
     def get_ready(
@@ -59,7 +61,7 @@ class Cuda:
     def solve(
         self, batches: Sequence[Batch], settings: Settings, clock: Clock, histories: bool
     ) -> list[Tours]:
-        with self._gpu.line() as line:
+        with self._gpu.line() as line, self._from_whole_blocks():
             session = Session(self._gpu, line, int(self._free * SCRATCH_SHARE), self._resident)
             for matrix in (it.matrix for it in batches if it.shares_matrix):
                 with self._uploading:
@@ -69,6 +71,20 @@ class Cuda:
                         line.stream.synchronize()  # the next wave reads it on another stream
             driver = Driver(session, self.capacity, batches, settings, clock, histories)
             return driver.solve(batches, clock)
+
+    @contextmanager
+    def _from_whole_blocks(self) -> Iterator[None]:
+        """Once memory has run out, each wave first empties CuPy's pool.
+
+        A smaller wave would otherwise take a part of a large block, and so hold all of it.
+        """
+        if self._ran_out:
+            self._gpu.cupy.get_default_memory_pool().free_all_blocks()
+        try:
+            yield
+        except MemoryError:
+            self._ran_out = True
+            raise
 
     def _capacity(self, name: str, registers: int | None) -> Capacity:
         """Until a kernel is compiled, it is taken to have the most registers that it may."""

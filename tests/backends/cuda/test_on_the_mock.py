@@ -33,7 +33,7 @@ def argument(launch):
 
 
 def test_short_and_long_tours_share_a_launch(driver):
-    driver.attributes["MaxSharedMemoryPerBlockOptin"] = 2500
+    driver.attributes["MaxSharedMemoryPerBlockOptin"] = 1200
     assert cases.run("sp3", "cuda") == cases.reference("sp3")
     first = argument(launches(driver, "sp3")[0])
     assert first.shared_bytes and first.scratch_bytes

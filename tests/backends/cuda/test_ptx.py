@@ -4,6 +4,7 @@ import pytest
 
 from gpusolve.backends.cuda import plan
 from gpusolve.errors import BackendError
+from gpusolve.headers import block_bytes
 from tests.backends.cuda import cases, ptx
 from tests.backends.cuda.mock.driver import CAPABILITIES
 
@@ -15,7 +16,8 @@ pytestmark = [
 
 
 @pytest.mark.parametrize(
-    ("capability", "threads", "shared"), [(75, 32, 99 << 10), (90, 64, 256), (90, 96, 7 << 10)]
+    ("capability", "threads", "shared"),
+    [(75, 32, 99 << 10), (90, 64, block_bytes(2)), (90, 96, 7 << 10)],
 )
 @pytest.mark.parametrize("name", cases.NAMES)
 def test_gives_the_reference_tours(driver, monkeypatch, name, capability, threads, shared):
