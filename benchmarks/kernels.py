@@ -91,13 +91,13 @@ def outside() -> None:
         teams, start = configure(*arguments)
         return teams, lambda: inside.append(timed(start)[1])
 
-    for count, stops, steps in (100_000, 11, None), (4000, 21, 300), (500, 101, 1000):
+    for count, stops, steps in (100_000, 11, None), (4000, 21, 300), (1000, 101, 1000):
         xy = np.random.default_rng(0).random((count, stops, 2))
         inside.clear()
+        options = {"iterations": steps, "threads": 1, "backend": "cpu"}
+        gpusolve.solve_arrays(xy[:2], **options)  # the first call imports what it needs
         with patch.object(Cpu, "configure", timing_launches):
-            seconds = timed(gpusolve.solve_arrays, xy, iterations=steps, threads=1, backend="cpu")[
-                1
-            ]
+            _, seconds = timed(gpusolve.solve_arrays, xy, **options)
         each = 1e6 * sum(inside) / count, 1e6 * (seconds - sum(inside)) / count
         rows.append([stops, steps or "exact", f"{each[0]:,.1f}", f"{each[1]:.2f}"])
     print(table(["stops", "steps", "in the kernels", "outside"], rows))
