@@ -84,7 +84,7 @@ def threads() -> None:
 
 
 def outside() -> None:
-    """Microseconds for each instance of a batch, on one thread: in the kernels, and outside."""
+    """Microseconds for each instance of a batch, on one thread, at their best of 3."""
     configure, inside, rows = Cpu.configure, [], []
 
     def timing_launches(*arguments: Any) -> tuple[int, Any]:
@@ -93,12 +93,14 @@ def outside() -> None:
 
     for count, stops, steps in (100_000, 11, None), (4000, 21, 300), (1000, 101, 1000):
         xy = np.random.default_rng(0).random((count, stops, 2))
-        inside.clear()
         options = {"iterations": steps, "threads": 1, "backend": "cpu"}
-        gpusolve.solve_arrays(xy[:2], **options)  # the first call imports what it needs
-        with patch.object(Cpu, "configure", timing_launches):
-            _, seconds = timed(gpusolve.solve_arrays, xy, **options)
-        each = 1e6 * sum(inside) / count, 1e6 * (seconds - sum(inside)) / count
+        runs = []
+        for _ in range(3):
+            inside.clear()
+            with patch.object(Cpu, "configure", timing_launches):
+                _, seconds = timed(gpusolve.solve_arrays, xy, **options)
+            runs.append((1e6 * sum(inside) / count, 1e6 * (seconds - sum(inside)) / count))
+        each = list(map(min, zip(*runs, strict=True)))
         rows.append([stops, steps or "exact", f"{each[0]:,.1f}", f"{each[1]:.2f}"])
     print(table(["stops", "steps", "in the kernels", "outside"], rows))
 

@@ -29,7 +29,7 @@ _TYPES = {
     "double": ctypes.c_double,
 }
 _DECLARATION = re.compile(
-    r"\n(?:constexpr (?P<type>\w+) (?P<constant>\w+) =(?P<value>[^;]*);"
+    r"\n(?:constexpr (?P<type>(?!bool)\w+) (?P<constant>\w+) =(?P<value>[^;]*);"
     r"|constexpr i64 (?P<function>\w+)\((?P<parameters>[^)]*)\) \{\s*return (?P<result>[^;]*);"
     r"|enum (?P<enum>\w+) \{(?P<members>[^}]*)"
     r"|struct (?P<struct>\w+) \{(?P<fields>.*?)(?:\bFN |\};)"

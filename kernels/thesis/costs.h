@@ -34,7 +34,7 @@ struct Costs {
   FN bool symmetric() const { return is_moved ? flags & CLOSED : arcs.in == arcs.out; }
 
   FN int moved(int a, int b) const {
-    if (a == b || (a == 0 && flags & FREE_START) || (b == 0 && flags & FREE_END))
+    if (a == b || (a == 0 && afresh(flags) & FREE_START) || (b == 0 && afresh(flags) & FREE_END))
       return 0;
     return rounded_grid_distance(points + 2 * a, points + 2 * (b ? b : arcs.n));
   }

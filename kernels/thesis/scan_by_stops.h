@@ -65,7 +65,7 @@ FN Choice scan_by_stops(const Team& team, const TourTables& tables, const Costs&
       }
       passed &= (i < end) & (apart < n - 2) ? ~(-1u << clamp(apart - 1, 0, 8)) : 0;
       // After the last row, the piles are emptied.
-      const bool is_last = row == rows - 1 && base + team.size() >= bands * n;
+      const bool is_last = row + 1 == afresh(rows) && base + team.size() >= bands * n;
       const int entry = (i - first) << 18 | k << 3;
       for (bool more = true; more;) {
         screened.add(passed, entry + first_lane(passed | 128));

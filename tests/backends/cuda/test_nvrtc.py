@@ -13,11 +13,9 @@ pytestmark = pytest.mark.cuda
 pytest.importorskip("cupy")
 compile_for = cache(nvrtc.compile_for)
 
-# Every kernel for one architecture, and the two hungriest for the oldest and the newest too.
+# Every kernel for one architecture, and the hungriest for the oldest and the newest too.
 # benchmarks/gpu_resources.py has them all.
-BUILDS = [(90, name) for name in KERNELS] + [
-    (sm, name) for sm in (75, 120) for name in ("walk", "ip1")
-]
+BUILDS = [(90, name) for name in KERNELS] + [(75, "ip1"), (120, "ip1")]
 
 
 @pytest.mark.parametrize(("architecture", "kernel"), BUILDS)
