@@ -35,6 +35,7 @@ class Cpu:
     overlaps = False
     ticks_per_second = 1e9
     lag = 0
+    unhurried = 5  # only Ctrl-C waits
 
     def __init__(self, threads: int | None = None) -> None:
         available = instruction_sets()

@@ -52,6 +52,7 @@ class Device(Protocol):
     fewest_for_lanes: int  # a smaller batch is quicker with an instance in each job
     ticks_per_second: float
     lag: int  # launches that may still be queued when `watch` returns without waiting
+    unhurried: int  # how many times as long a launch may last when there is no time limit
 
     def empty(self, size: int) -> Buffer:
         """Its owner is an array of bytes."""

@@ -13,7 +13,6 @@ from gpusolve.problem.batch import Batch, Tours
 from gpusolve.settings import Settings
 
 LAUNCH_SECONDS = 0.03  # Ctrl-C waits for a launch, and a display watchdog kills a long one
-UNHURRIED = 5  # times as long on the CPU with no time limit, where only Ctrl-C waits
 FIRST_TOUR_SECONDS = 0.02  # for the thesis's methods, however late it is
 UNIT = 1 << 18  # arcs between two looks at the clock: about a millisecond of 4-opt**
 HANDFUL_ARCS = 4096  # a team claims as many small jobs at once as have this many
@@ -123,8 +122,7 @@ class Driver:
             launch.launch_ticks, launch.spare_ticks = FOREVER, 0
         else:  # what is queued ahead of this launch takes time too
             rate = share * self._device.ticks_per_second
-            unhurried = remaining == math.inf and self._device.name == "cpu"
-            longest = LAUNCH_SECONDS * (UNHURRIED if unhurried else 1)
+            longest = LAUNCH_SECONDS * (self._device.unhurried if remaining == math.inf else 1)
             launch.launch_ticks = int(min(longest, remaining / (1 + self._device.lag)) * rate)
             launch.spare_ticks = int(min(FOREVER, remaining * teams * rate))
         start()

@@ -24,6 +24,7 @@ class Session:
     lanes = headers.WARP
     fewest_for_lanes = 0
     lag = 1
+    unhurried = 1  # a display watchdog may be waiting
 
     def __init__(
         self, gpu: Gpu, line: Line, scratch_bytes: int, resident: dict[int, Buffer]
