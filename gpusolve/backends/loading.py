@@ -16,13 +16,13 @@ from gpusolve.backends.device import Device, Jobs
 from gpusolve.backends.layout import aligned, tables_for
 from gpusolve.backends.protocol import Capacity
 from gpusolve.problem.batch import ARRAYS, Batch, Tours
+from gpusolve.problem.given_arrays import NUMBER_CODES
 from gpusolve.problem.metrics import METRICS, ROUNDINGS
 from gpusolve.settings import INITS, Settings
 
 LOG_LIMIT = 4096  # improvements that the log holds before the host empties it, at least
 LATE_LAUNCHES = 4  # that may each add a line for every job before that happens
 
-_NUMBERS = {np.dtype(name.lower()): code for code, name in enumerate(headers.Number)}
 _STATE = np.dtype(headers.State)
 
 
@@ -88,7 +88,9 @@ class LoadedWave:
                     self._held.append(placed := device.place(array))
                     strides = placed.owner.strides
                     strides = strides if len(array) > 1 else (0, *strides[1:])
-                    setattr(record, name, (placed.address, strides, _NUMBERS[placed.owner.dtype]))
+                    setattr(
+                        record, name, (placed.address, strides, NUMBER_CODES[placed.owner.dtype])
+                    )
         progress = headers.Progress.from_buffer_copy(self._first_progress)
         self.progress, self._batch_table = device.put(progress), device.put(self._table)
         self.launch.progress, self.launch.batches = self.progress.address, self._batch_table.address

@@ -10,7 +10,8 @@ from gpusolve.problem.arrays import Ints, is_on_gpu, on_host
 from gpusolve.problem.batch import Batch
 from gpusolve.problem.instance import as_ends, check_axes, check_names, check_size
 
-_READABLE = {np.dtype(name.lower()) for name in headers.Number}
+# The types that the kernels read in place.
+NUMBER_CODES = {np.dtype(name.lower()): code for code, name in enumerate(headers.Number)}
 _CUDA_DEVICES = (2, 13)  # DLPack's kDLCUDA and kDLCUDAManaged
 
 
@@ -93,7 +94,7 @@ def _array(given: Any, name: str, blank: float = np.nan) -> Any:
         given = np.ma.filled(given.astype(float), blank)
     elif hasattr(given, "__dlpack__") and not (isinstance(given, np.ndarray) or is_on_gpu(given)):
         given = _through_dlpack(given)
-    if is_on_gpu(given) and given.dtype in _READABLE:
+    if is_on_gpu(given) and given.dtype in NUMBER_CODES:
         return given
     try:
         array = np.asarray(on_host(given))
@@ -103,7 +104,7 @@ def _array(given: Any, name: str, blank: float = np.nan) -> Any:
         raise InputError(f"{name} must be numbers, in rows of equal length") from None
     if array.dtype.kind not in "iuf" and "float" not in array.dtype.name:
         raise InputError(f"{name} holds {array.dtype}, not real numbers")
-    return array if array.dtype in _READABLE and array.flags.aligned else array.astype(float)
+    return array if array.dtype in NUMBER_CODES and array.flags.aligned else array.astype(float)
 
 
 def _through_dlpack(tensor: Any) -> Any:
