@@ -18,16 +18,31 @@ from gpusolve.problem.batch import Tours
 from gpusolve.problem.checking import stop_order
 from gpusolve.problem.given_arrays import as_batch
 from gpusolve.problem.instance import Instance
+from gpusolve.problem.rules import RULE_NAMES, RuleKeywords
 from gpusolve.problem.solution import Failure, Solution
 from gpusolve.settings import Options, Settings
 
 
-class Arrays(NamedTuple):
-    """What `solve_arrays` gives. A row in `errors` has the tour -1 and the cost NaN."""
-
-    tours: Any  # (B, n) int32
+class _Fields(NamedTuple):
+    tours: Any  # (B, n) int32; where requests are left out, a tour ends with -1
     costs: Any  # (B,) float64
     errors: dict[int, str]
+
+
+class Arrays(_Fields):
+    """What `solve_arrays` gives. A row in `errors` has the tour -1 and the cost NaN."""
+
+    penalties: Any = None  # (B,) float64, if there are rules
+
+    @classmethod
+    def of(cls, found: placing.Collector) -> "Arrays":
+        arrays = cls(found.tours, found.costs, found.errors)
+        arrays.penalties = found.penalties
+        return arrays
+
+
+class _ArrayKeywords(Options, RuleKeywords, total=False):
+    pass
 
 
 def solve_arrays(
@@ -42,18 +57,21 @@ def solve_arrays(
     rounding: str = "none",
     initial: Any = None,
     client: Any = None,
-    **options: Unpack[Options],
+    **keywords: Unpack[_ArrayKeywords],
 ) -> Arrays:
     """Tours for (B, n, 2) `coords`, (B, n, n) `matrices`, or (B, n) `stops` of one `matrix`.
 
-    Stop 0 is the start. Without `pairs`, stop i pairs with i + (n - 1)/2. CuPy arrays give CuPy
-    arrays, and any others NumPy's. Ctrl-C raises Interrupted, which holds the rows so far.
+    Stop 0 is the start. Without `pairs`, stop i pairs with i + (n - 1)/2. Rules are keywords, with
+    a first axis of B where they vary. CuPy arrays give CuPy arrays, and any others NumPy's. Ctrl-C
+    raises Interrupted, which holds the rows so far.
     """
+    options: Any = dict(keywords)
+    rules = {name: it for name in RULE_NAMES if (it := options.pop(name, None)) is not None}
     run = Run(Settings.of(options), client, histories=False)
     to_gpu = any(map(is_on_gpu, (coords, matrices, matrix, stops)))
     batch = as_batch(
         coords=coords, matrices=matrices, matrix=matrix, stops=stops, pairs=pairs,
-        initial=initial, end=end, metric=metric, rounding=rounding,
+        initial=initial, end=end, metric=metric, rounding=rounding, rules=rules,
     )  # fmt: skip
     found = placing.Collector(batch, to_gpu)
     batch, run.settings = placing.beside_backend(batch, run.settings, client is not None)
@@ -63,12 +81,12 @@ def solve_arrays(
     except KeyboardInterrupt:
         found.fail_the_rest("interrupted before it was started")
         interrupted = Interrupted()
-        interrupted.results = Arrays(found.tours, found.costs, found.errors)  # type: ignore[assignment]
+        interrupted.results = Arrays.of(found)  # type: ignore[assignment]
         raise interrupted from None
     for row, error in list(found.errors.items())[:1]:
         message = f"{len(found.errors):,} of {batch.count:,} rows have no tour (see .errors)"
         warnings.warn(f"{message}; row {row}: {error}", GpusolveWarning, stacklevel=2)
-    return Arrays(found.tours, found.costs, found.errors)
+    return Arrays.of(found)
 
 
 def solve(

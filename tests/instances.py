@@ -34,12 +34,17 @@ def turn_off(monkeypatch, *searches):
     """Sends instances that "exact" or "small" would solve on to the next search."""
     for search in searches:
         monkeypatch.setattr(f"gpusolve.backends.plan.MOST_{search.upper()}_STOPS", 3)
+    if "exact" in searches:
+        monkeypatch.setattr("gpusolve.backends.plan.MOST_EXACT_ORDERS", 0)
     monkeypatch.setattr("gpusolve.backends.cpu.opened", cpu.Cpu)  # with no layouts kept
 
 
 def trace(solutions):
     """All that a seed determines."""
-    return [(each.tour, each.cost, each.iterations, each.history.tolist()) for each in solutions]
+    return [
+        getattr(it, "error", None) or (it.tour, it.cost, it.iterations, it.history.tolist())
+        for it in solutions
+    ]
 
 
 def optimum(instance):

@@ -9,7 +9,7 @@ from gpusolve.backends import plan
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.protocol import Capacity
 from gpusolve.headers import FOUNDING_TURNS, Allowance
-from gpusolve.problem.batch import Batch
+from gpusolve.problem.batch import Batch, Size
 from gpusolve.settings import Settings
 
 SHORTEST_ROUND = 1e-3  # seconds; ranking takes a fraction of this
@@ -30,24 +30,25 @@ class Budget:
         self.timed = clock.limited and settings.iterations is None
         # (the most steps for each stop, stops) of each batch
         self._needs = sorted(
-            (plan.most_steps(it.n, settings) / it.n, it.n * it.count) for it in batches
+            (plan.most_steps(it.size, settings) / it.n, it.n * it.count) for it in batches
         )
         self._stops = sum(stops for _, stops in self._needs)
         self._wanted = sum(steps * stops for steps, stops in self._needs)
         # A step on a long tour is slower, since its costs do not fit the cache.
         mean_stops = self._stops / sum(it.count for it in batches)
-        self._rate = capacity.step_rate / max(1.0, mean_stops / plan.LONG_TOUR)
+        step_time = sum(plan.step_time(it.size) * it.n * it.count for it in batches) / self._stops
+        self._rate = capacity.step_rate / max(step_time, mean_stops / plan.LONG_TOUR)
         self._half_life = max(SHORTEST_ROUND, MEMORY_SHARE * clock.remaining())
         self._spent, self._recent_steps, self._recent_seconds = 0, 0.0, 0.0
         self._measured_at, self._cut_at = time.monotonic(), math.inf
         self._fit()
 
-    def widths(self, n: int) -> Any:
+    def widths(self, size: Size) -> Any:
         """A timed search widens to fill the hardware. A repeatable one must not depend on it."""
-        share = n / self._stops * self.timed
-        steps = min(plan.most_steps(n, self._settings), self.allowance.steps_per_stop * n)
+        share = size.n / self._stops * self.timed
+        steps = min(plan.most_steps(size, self._settings), self.allowance.steps_per_stop * size.n)
         teams, width = (max(1, share * each) for each in self._capacity[:2])
-        return plan.widths_for(n, self._settings, steps, teams, width)
+        return plan.widths_for(size, self._settings, steps, teams, width)
 
     def record(self, steps: int, turns: int) -> None:
         """Takes note that the wave has had this many steps, and has been ranked this many times."""

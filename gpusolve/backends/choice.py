@@ -8,7 +8,7 @@ from gpusolve.backends import cpu, plan, timing
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.protocol import Backend, Capacity
 from gpusolve.errors import BackendError
-from gpusolve.problem.batch import Batch, Tours
+from gpusolve.problem.batch import Batch, Size, Tours
 from gpusolve.settings import Settings
 
 NAMES = ("cuda", "cpu", "numpy")
@@ -25,7 +25,7 @@ class Workload(NamedTuple):
     """As much of a run as is known at its start."""
 
     instances: int
-    n: int  # the stops of those that take the most work
+    size: Size  # of those that take the most work
     steps: float  # all its work, in memetic steps or their equivalent
 
 
@@ -63,7 +63,7 @@ def choose(settings: Settings, workload: Workload, announce: Announce) -> Backen
     gpu = _any_gpu(announce)
     if gpu is None or jobs < gpu.capacity.teams / 4:
         return host
-    speed_up = timing.speed_up(gpu, host, plan.search_for(workload.n, settings))
+    speed_up = timing.speed_up(gpu, host, plan.search_for(workload.size, settings))
     if speed_up is not None and GPU_START_SECONDS + seconds / speed_up >= seconds:
         return host
     return Fallback(gpu, host)
@@ -82,7 +82,7 @@ class Fallback:
     def capacity(self) -> Capacity:
         return self._chosen.capacity
 
-    def get_ready(self, sizes: Iterable[int], settings: Settings, announce: Announce) -> None:
+    def get_ready(self, sizes: Iterable[Size], settings: Settings, announce: Announce) -> None:
         try:
             self._chosen.get_ready(sizes, settings, announce)
         except BackendError as error:
@@ -103,7 +103,7 @@ class Fallback:
 
 
 def _parallel_jobs(settings: Settings, workload: Workload) -> float:
-    search = plan.search_for(workload.n, settings)
+    search = plan.search_for(workload.size, settings)
     if search == "thesis":
         return workload.instances * (settings.restarts or 1)
     if search != "population":

@@ -19,7 +19,7 @@ from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
 from gpusolve.headers import KERNEL_FOLDER, RESTART, staging_bytes
 from gpusolve.problem.arrays import Bytes
-from gpusolve.problem.batch import Batch, Tours
+from gpusolve.problem.batch import Batch, Size, Tours
 from gpusolve.settings import Settings
 
 INSTRUCTION_SETS = ("portable", "avx2", "avx512")  # by the library's gpusolve_level
@@ -59,7 +59,7 @@ class Cpu:
         self.description = f"{chosen}, {teams} thread{'s' * (teams > 1)}"
 
     def get_ready(
-        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+        self, sizes: Iterable[Size], settings: Settings, announce: Callable[[str], None]
     ) -> None:
         """The kernels were compiled at install."""
 

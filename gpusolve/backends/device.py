@@ -22,7 +22,8 @@ class Kernel(NamedTuple):
 
 def _kernel(name: str, stage: str, team: str, entry: str) -> Kernel:
     scratch_bytes = getattr(headers, f"{stage}_bytes", lambda n: 0)
-    return Kernel(name, getattr(headers, stage.upper()), team == "Warp", scratch_bytes, entry)
+    number = getattr(headers, stage.removeprefix("ruled_").upper())
+    return Kernel(name, number, team == "Warp", scratch_bytes, entry)
 
 
 KERNELS = {

@@ -33,6 +33,9 @@ class Driver:
     ) -> None:
         self._device, self._settings = device, settings
         self.wave = LoadedWave(device, capacity, batches, settings, clock, histories)
+        # A wave has rules throughout, or none.
+        prefix = "ruled_" * bool(batches[0].rules)
+        self._kernels = {name: KERNELS.get(prefix + name, it) for name, it in KERNELS.items()}
         self._launchers: dict[str, tuple[int, int, Callable[[], None]]] = {}
 
     def solve(self, batches: Sequence[Batch], clock: Clock) -> list[Tours]:
@@ -133,7 +136,7 @@ class Driver:
 
     def _configured(self, name: str) -> tuple[int, int, Callable[[], None]]:
         """Its teams, the jobs that each claims at once, and what starts it."""
-        kernel, handful = KERNELS[name], 1
+        kernel, handful = self._kernels[name], 1
         jobs = self.wave.jobs[kernel.stage]
         teams, start = self._device.configure(kernel, jobs, self.wave.launch)
         if kernel.stage not in (headers.RESTART, headers.WALK) and not kernel.by_lanes:

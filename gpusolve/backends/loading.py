@@ -13,11 +13,13 @@ from gpusolve.backends import answers, plan
 from gpusolve.backends.budget import Budget
 from gpusolve.backends.clock import Clock
 from gpusolve.backends.device import Device, Jobs
-from gpusolve.backends.layout import aligned, tables_for
+from gpusolve.backends.layout import Sizes, aligned, rule_tables, tables_for
 from gpusolve.backends.protocol import Capacity
-from gpusolve.problem.batch import ARRAYS, Batch, Tours
+from gpusolve.problem.batch import ARRAYS, Batch, Size, Tours
 from gpusolve.problem.given_arrays import NUMBER_CODES
 from gpusolve.problem.metrics import METRICS, ROUNDINGS
+from gpusolve.problem.rule_arrays import RuleArrays
+from gpusolve.problem.rules import LOADINGS
 from gpusolve.settings import INITS, Settings
 
 LOG_LIMIT = 4096  # improvements that the log holds before the host empties it, at least
@@ -45,13 +47,15 @@ class LoadedWave:
 
         stops = Counter[plan.Search]()
         for batch in batches:
-            stops[plan.search_for(batch.n, settings)] += batch.n * batch.count
+            stops[plan.search_for(batch.size, settings)] += batch.n * batch.count
         self.small_share = stops["small"] / max(1, stops["small"] + stops["population"])
         self._width_per_stop = capacity.width / stops.total()
         seconds = clock.remaining()
         self._small_steps = plan.affordable_small_steps(stops.total(), seconds, capacity.step_rate)
         self._bred = [
-            at for at, it in enumerate(batches) if plan.search_for(it.n, settings) == "population"
+            at
+            for at, it in enumerate(batches)
+            if plan.search_for(it.size, settings) == "population"
         ]
         self.budget = self._budget(batches, clock)
 
@@ -64,7 +68,7 @@ class LoadedWave:
             record = self._records[index]
             self._describe(batches[index], record)
             record.first, record.first_job[:] = totals[headers.FRAME], totals
-            for stage, count in self._jobs_of(record):
+            for stage, count in self._jobs_of(record, batches[index].size):
                 self.jobs[stage].append((record.n, count))
                 totals[stage] += count
         self._allocate(totals)
@@ -83,14 +87,13 @@ class LoadedWave:
                 address + costs,
                 address + tours,
             )
-            for name in ARRAYS:
-                if (array := getattr(batch, name)) is not None:
-                    self._held.append(placed := device.place(array))
-                    strides = placed.owner.strides
-                    strides = strides if len(array) > 1 else (0, *strides[1:])
-                    setattr(
-                        record, name, (placed.address, strides, NUMBER_CODES[placed.owner.dtype])
-                    )
+            record.penalties = record.costs + 8 * record.count
+            for name, array in batch.arrays().items():
+                self._held.append(placed := device.place(array))
+                strides = placed.owner.strides
+                strides = strides if len(array) > 1 else (0, *strides[1:])
+                described = placed.address, strides, NUMBER_CODES[placed.owner.dtype]
+                setattr(record if name in ARRAYS else record.rules, name, described)
         progress = headers.Progress.from_buffer_copy(self._first_progress)
         self.progress, self._batch_table = device.put(progress), device.put(self._table)
         self.launch.progress, self.launch.batches = self.progress.address, self._batch_table.address
@@ -117,11 +120,12 @@ class LoadedWave:
             own = output[first:last] if batch.on_gpu else fetch(output[first:last])
             tours = own[middle - first :].view(np.int32).reshape(batch.count, -1)
             costs = own[: middle - first].view(np.float64)
-            found.append(Tours(tours, costs, {}, self._device.name, notice))
+            found.append(Tours(tours, costs[: batch.count], {}, self._device.name, notice))
+            found[-1].penalties = costs[batch.count :] if batch.rules else None
             if states is not None:
                 own = states[record.first : record.first + batch.count]
                 if progress.faults:
-                    found[-1].errors = answers.errors_of(own)
+                    answers.add_errors(found[-1], own)
                 if self._histories:
                     answers.add_history(found[-1], own, log, record.first)
         self._batches, self._held = (), []
@@ -147,23 +151,31 @@ class LoadedWave:
             ROUNDINGS.index(batch.rounding),
         )
 
-        search, width = plan.search_for(n, settings), settings.restarts or 1
+        search, width = plan.search_for(batch.size, settings), settings.restarts or 1
         if self.budget and search == "population":
-            record.widths = self.budget.widths(n)
+            record.widths = self.budget.widths(batch.size)
             width = record.widths.capacity
         elif search == "small":
             record.runs = runs = self._runs(batch)
             width = runs.strands
+        elif search == "exact":
+            record.runs.lanes = self._device.lanes
         record.flags = (
             headers.FREE_START * batch.free_start
             | headers.FREE_END * (batch.end is None)
             | headers.CLOSED * batch.closed
             | headers.VALID * batch.valid
             | headers.DRAFT * batch.draft
-            | headers.BY_LOCALITY * (search == "population" and n >= headers.FEWEST_BY_LOCALITY)
+            | headers.BY_LOCALITY
+            * (search == "population" and not batch.rules and n >= headers.FEWEST_BY_LOCALITY)
         )
         symmetric = batch.closed and batch.matrix is None
-        record.tables = tables_for(n, search, width, symmetric, settings.moves_points)
+        for_rules: Sizes = ()
+        record.rules.requests = -1
+        if batch.rules:
+            for_rules = rule_tables(n, batch.rules)
+            _describe_rules(batch.rules, record.rules, batch.pairs.shape[1])
+        record.tables = tables_for(n, search, width, symmetric, settings.moves_points, for_rules)
 
     def _runs(self, batch: Batch) -> Any:
         """Spread over enough strands for the batch's share of the teams."""
@@ -174,14 +186,14 @@ class LoadedWave:
         runs.strands = min(runs.count, wanted)
         return runs
 
-    def _jobs_of(self, record: Any) -> list[tuple[int, int]]:
+    def _jobs_of(self, record: Any, size: Size) -> list[tuple[int, int]]:
         """(stage, jobs); for the walks, the most that a round can have."""
         count, tables = record.count, record.tables
         bands = count * headers.bands_of(record.n)
         jobs = [(headers.FRAME, count), (headers.ARCS, bands), (headers.CHECK, count)]
         if tables.arcs_in != tables.arcs:
             jobs.append((headers.NEIGHBOURS, bands))
-        search = plan.search_for(record.n, self._settings)
+        search = plan.search_for(size, self._settings)
         if search == "thesis":
             return [*jobs, (headers.RESTART, count), (headers.CHOOSE, count)]
         if search == "exact":
@@ -207,13 +219,13 @@ class LoadedWave:
         tables = sum(it.count * it.tables.bytes for it in records)
         self._memory = device.empty(tables + walks * sizeof(headers.WalkEntry))
         launch.walks = self._memory.address + tables
-        # The output has every state, and then each batch's costs and tours.
+        # The output has every state, and then each batch's costs, any penalties, and tours.
         self._outputs, self._output_bytes = [], count * _STATE.itemsize
         memory = self._memory.address
         for record in records:
             record.memory, memory = memory, memory + record.count * record.tables.bytes
             costs = aligned(self._output_bytes)
-            tours = costs + 8 * record.count
+            tours = costs + 8 * record.count * (1 + (record.rules.requests >= 0))
             self._output_bytes = tours + 4 * record.count * record.stops
             self._outputs.append((record.first * _STATE.itemsize, costs, tours, self._output_bytes))
         self.bytes = tables
@@ -225,6 +237,14 @@ class LoadedWave:
             lines = launch.log_limit + LATE_LAUNCHES * loggers
             self._log_buffer = device.empty(lines * sizeof(headers.Improvement))
             launch.log = self._log_buffer.address
+
+
+def _describe_rules(rules: RuleArrays, record: Any, requests: int) -> None:
+    record.requests, record.loading = requests, (None, *LOADINGS).index(rules.loading)
+    record.measures, record.links = (
+        rules.arrays[name].shape[1] if name in rules.arrays else 0
+        for name in ("capacity", "before")
+    )
 
 
 def _launch_for(settings: Settings) -> Any:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from gpusolve.problem.arrays import is_on_gpu, on_host
-from gpusolve.problem.batch import ARRAYS, Batch, Tours
+from gpusolve.problem.batch import Batch, Tours
 from gpusolve.settings import Settings
 
 
 def beside_backend(batch: Batch, settings: Settings, remote: bool) -> tuple[Batch, Settings]:
     """The batch and the settings, such that the back end can read every array where it lies."""
-    resident = {name: array for name in ARRAYS if is_on_gpu(array := getattr(batch, name))}
+    resident = {name: array for name, array in batch.arrays().items() if is_on_gpu(array)}
     if not resident:
         return batch, settings
     if settings.backend in ("auto", "cuda") and not remote:
@@ -24,7 +24,7 @@ def beside_backend(batch: Batch, settings: Settings, remote: bool) -> tuple[Batc
         with cupy.cuda.Device(device):
             cupy.cuda.get_current_stream().synchronize()  # the waves have streams of their own
         resident = {name: array for name, array in resident.items() if array.device.id != device}
-    return replace(batch, **{name: on_host(it) for name, it in resident.items()}), settings
+    return batch.holding({name: on_host(it) for name, it in resident.items()}), settings
 
 
 class Collector:
@@ -34,18 +34,23 @@ class Collector:
         self.errors: dict[int, str] = {}
         self._batch, self._filled = batch, 0
         shapes = ((batch.count, batch.stops), np.int32), (batch.count, np.float64)
+        wanted = [*shapes, *shapes[1:] * bool(batch.rules)]
         if on_gpu:
             import cupy
 
-            with next(it for name in ARRAYS if is_on_gpu(it := getattr(batch, name))).device:
-                self.tours, self.costs = (cupy.empty(*each) for each in shapes)
+            with next(filter(is_on_gpu, batch.arrays().values())).device:
+                arrays = [cupy.empty(*each) for each in wanted]
         else:
-            self.tours, self.costs = (np.empty(*each) for each in shapes)
+            arrays = [np.empty(*each) for each in wanted]
+        self.tours, self.costs = arrays[:2]
+        self.penalties: Any = arrays[2] if batch.rules else None
 
     def add(self, found: Tours) -> None:
         rows = slice(self._filled, self._filled + len(found.costs))
         _copy(self.tours[rows], found.tours)
         _copy(self.costs[rows], found.costs)
+        if self.penalties is not None:
+            _copy(self.penalties[rows], found.penalties)
         self.errors.update((rows.start + row, error) for row, error in found.errors.items())
         self._filled = rows.stop
 

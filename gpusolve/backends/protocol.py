@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from gpusolve.backends.clock import Clock
-from gpusolve.problem.batch import Batch, Tours
+from gpusolve.problem.batch import Batch, Size, Tours
 from gpusolve.settings import Settings
 
 
@@ -27,7 +27,7 @@ class Backend(Protocol):
     def capacity(self) -> Capacity: ...
 
     def get_ready(
-        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+        self, sizes: Iterable[Size], settings: Settings, announce: Callable[[str], None]
     ) -> None:
         """Does what must not count against a time limit, for instances of these sizes."""
 

@@ -16,7 +16,7 @@ from gpusolve.backends.cpu import usable_cores
 from gpusolve.backends.protocol import Backend, Capacity
 from gpusolve.engine.wave import Solved, Wave, solve_wave
 from gpusolve.errors import BackendError, GpusolveError
-from gpusolve.problem.batch import Batch
+from gpusolve.problem.batch import Batch, Size
 from gpusolve.settings import Settings
 
 CONNECT_SECONDS = 4
@@ -38,12 +38,12 @@ class Cluster:
     ) -> None:
         self._client, self._own_client = _connected(cluster), isinstance(cluster, str)
         self._order = _Order(settings, workload, histories, gpusolve.__version__)
-        self._announce, self._sizes = announce, set[int]()
+        self._announce, self._sizes = announce, set[Size]()
         self._futures: set[Any] = set()
         self._matrices: dict[int, tuple[Any, Any]] = {}  # id: (matrix, its future)
         self.slots = 0
 
-    def get_ready(self, sizes: Iterable[int]) -> float:
+    def get_ready(self, sizes: Iterable[Size]) -> float:
         """Asks every worker, since any of them may get a wave."""
         if self.slots and self._sizes.issuperset(sizes):
             return 0
@@ -128,7 +128,7 @@ class _Order:
     histories: bool
     version: str
 
-    def backend(self, sizes: Iterable[int]) -> tuple[Backend, list[str]]:
+    def backend(self, sizes: Iterable[Size]) -> tuple[Backend, list[str]]:
         """This worker's, ready for these sizes, and what the user should know of it."""
         from distributed import get_worker
 

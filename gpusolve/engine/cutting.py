@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator
 from gpusolve.backends import layout, plan
 from gpusolve.backends.protocol import Capacity
 from gpusolve.engine.wave import Item, Task, Wave
-from gpusolve.problem.batch import Batch
+from gpusolve.problem.batch import Batch, Size
 from gpusolve.settings import Settings
 
+NOTHING = Size(0)  # that of a Failure
 WAVE_SECONDS = 2.0  # what a kill can lose, and how long results wait to be printed
 TOGETHER = 256  # instances that start at once unless results are being stored
 MOST_ITEMS = 4096  # in a wave, unless the back end is wider
@@ -39,13 +40,13 @@ class Cutter:
         jobs_each = settings.restarts or (8 if settings.memetic else 1)
         self._fewest = max(math.ceil(capacity.width / jobs_each), 1 if durable else TOGETHER)
         self._most_items = max(MOST_ITEMS, 16 * capacity.width)
-        self._estimates: dict[int, tuple[float, float]] = {0: (0, 0)}
+        self._estimates: dict[Size, tuple[float, float]] = {NOTHING: (0, 0)}
 
     def waves(self, items: Iterable[Item]) -> Iterator[Wave]:
         wave, stops_wanted = Wave(), self._stops_wanted()
         for item in items:
-            n, count, own_bytes = _size_of(item)
-            work, size = self._estimates.get(n) or self._estimate(n)
+            kind, count, own_bytes = _size_of(item)
+            n, (work, size) = kind.n, self._estimates.get(kind) or self._estimate(kind)
             size += own_bytes
             taken = 0
             while taken < count:
@@ -55,7 +56,7 @@ class Cutter:
                 if rows > 0:
                     part = item.rows(taken, taken + rows) if rows < count else item  # type: ignore[union-attr]
                     wave.items.append(part)
-                    wave.sizes.update([n] if n else ())
+                    wave.sizes.update([kind] if n else ())
                     wave.count, wave.stops = wave.count + rows, wave.stops + rows * n
                     wave.work, wave.bytes = wave.work + rows * work, wave.bytes + rows * size
                     taken += rows
@@ -102,32 +103,34 @@ class Cutter:
         rounds = max(1, round((self._deadline - time.monotonic()) / WAVE_SECONDS))
         return self._stops_left / (rounds * self._slots)
 
-    def _estimate(self, n: int) -> tuple[float, float]:
+    def _estimate(self, size: Size) -> tuple[float, float]:
         """The work and the bytes that an instance takes. Work that fits the clock counts as 0."""
-        settings = self._settings
-        search, work = plan.search_for(n, settings), plan.work_for(n, settings)
+        n, settings = size.n, self._settings
+        search, work = plan.search_for(size, settings), plan.work_for(size, settings)
         width = settings.restarts or 1
         if search == "population":
             seconds = max(0, self._deadline - time.monotonic()) * self._slots
             affordable = self._rate * seconds * n / max(1, self._stops_left)
-            width = plan.widths_for(n, settings, min(work, affordable)).capacity
-        size = layout.tables_for(n, search, width, False, settings.moves_points).bytes
-        self._estimates[n] = 0 if work == math.inf else work, size
-        return self._estimates[n]
+            width = plan.widths_for(
+                size, settings, min(work, affordable) / plan.step_time(size)
+            ).capacity
+        for_rules = layout.rule_tables(n) if size.ruled else ()
+        tables = layout.tables_for(n, search, width, False, settings.moves_points, for_rules)
+        self._estimates[size] = 0 if work == math.inf else work, tables.bytes
+        return self._estimates[size]
 
 
-def _size_of(item: Item) -> tuple[int, int, int]:
-    """The stops of each instance, the instances, and the bytes of each that a batch copies."""
+def _size_of(item: Item) -> tuple[Size, int, int]:
+    """The size of each instance, the instances, and the bytes of each that a batch copies."""
     if isinstance(item, Task):
-        matrix = item.instance.matrix
-        return item.instance.stop_count, 1, 0 if matrix is None else matrix.nbytes
-    return (item.n, item.count, item.row_bytes) if isinstance(item, Batch) else (0, 1, 0)
+        return Size.of(item.instance), 1, item.instance.matrix_bytes
+    return (item.size, item.count, item.row_bytes) if isinstance(item, Batch) else (NOTHING, 1, 0)
 
 
-def census(items: Iterable[Item]) -> dict[int, int]:
-    """How many instances have each number of stops."""
-    counts: dict[int, int] = {}
-    for n, count, _ in map(_size_of, items):
-        counts[n] = counts.get(n, 0) + count
-    counts.pop(0, None)
+def census(items: Iterable[Item]) -> dict[Size, int]:
+    """How many instances have each size."""
+    counts: dict[Size, int] = {}
+    for size, count, _ in map(_size_of, items):
+        counts[size] = counts.get(size, 0) + count
+    counts.pop(NOTHING, None)
     return counts

@@ -17,7 +17,7 @@ from gpusolve.engine.cutting import Cutter, census
 from gpusolve.engine.wave import Answer, Item, Task, Wave, solve_wave
 from gpusolve.engine.workers import Local, Workers
 from gpusolve.errors import BackendError, GpusolveWarning, InputError
-from gpusolve.problem.batch import Batch, Series
+from gpusolve.problem.batch import Batch, Series, Size
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.solution import Failure
 from gpusolve.settings import Settings
@@ -72,7 +72,7 @@ class Run:
         settings, counts = self.settings, census(items)
         if settings.backend not in ("auto", "cpu"):
             return None
-        steps = sum(count * plan.work_for(n, settings) for n, count in counts.items())
+        steps = sum(count * plan.work_for(size, settings) for size, count in counts.items())
         elsewhere = self.cluster is not None or settings.device is not None
         if steps > BRIEF_STEPS or settings.time_limit is not None or elsewhere:
             return None
@@ -82,11 +82,11 @@ class Run:
             return None
         return solve_wave(items, settings, backend, Clock(), self.histories).answers
 
-    def _workers(self, sizes: dict[int, int], total_stops: int | None) -> Workers:
+    def _workers(self, sizes: dict[Size, int], total_stops: int | None) -> Workers:
         """The rest of the work is taken to be like its start, of which `sizes` is the census."""
-        steps = {n: count * plan.work_for(n, self.settings) for n, count in sizes.items()}
+        steps = {size: count * plan.work_for(size, self.settings) for size, count in sizes.items()}
         times = LONG_STREAM if total_stops is None else total_stops / max(1, _stops_in(sizes))
-        heaviest = max(steps, key=steps.__getitem__, default=1)
+        heaviest = max(steps, key=steps.__getitem__, default=Size(1))
         workload = Workload(int(times * sum(sizes.values())), heaviest, times * sum(steps.values()))
         if self.cluster is not None:
             return Cluster(self.cluster, self.settings, workload, self.histories, self._announce)
@@ -121,19 +121,19 @@ class Run:
             warnings.warn(notice, GpusolveWarning, stacklevel=2)
 
 
-def _stops_in(sizes: dict[int, int]) -> int:
-    return sum(n * count for n, count in sizes.items())
+def _stops_in(sizes: dict[Size, int]) -> int:
+    return sum(size.n * count for size, count in sizes.items())
 
 
-def _look_ahead(items: Iterator[Item]) -> tuple[dict[int, int], bool, Iterator[Item]]:
+def _look_ahead(items: Iterator[Item]) -> tuple[dict[Size, int], bool, Iterator[Item]]:
     """A census of the first few items, whether there are no more, and all the items."""
     first, size = [], 0
     for item in items:
         first.append(item)
         if isinstance(item, Batch):
             size += item.count * item.row_bytes
-        elif isinstance(item, Task) and item.instance.matrix is not None:
-            size += item.instance.matrix.nbytes
+        elif isinstance(item, Task):
+            size += item.instance.matrix_bytes
         if len(first) >= LOOKAHEAD or size > LOOKAHEAD_BYTES:
             return census(first), False, chain(iter(first), items)
     return census(first), True, iter(first)

@@ -10,6 +10,7 @@ from gpusolve.backends.choice import Announce, Workload, choose
 from gpusolve.backends.clock import Clock, awaited
 from gpusolve.backends.protocol import Capacity
 from gpusolve.engine.wave import Solved, Wave, solve_wave
+from gpusolve.problem.batch import Size
 from gpusolve.settings import Settings
 
 
@@ -21,7 +22,7 @@ class Workers(Protocol):
     def capacity(self) -> Capacity:
         """Of the least of them."""
 
-    def get_ready(self, sizes: Iterable[int]) -> float:
+    def get_ready(self, sizes: Iterable[Size]) -> float:
         """Compiles what instances of these sizes need. Returns the seconds that were lost."""
 
     def backlog(self) -> int:
@@ -64,7 +65,7 @@ class Local:
     def capacity(self) -> Capacity:
         return self._backend.capacity
 
-    def get_ready(self, sizes: Iterable[int]) -> float:
+    def get_ready(self, sizes: Iterable[Size]) -> float:
         if not self._backend.overlaps:
             return 0
         began, self._idle = time.monotonic() - self._idle, 0

@@ -1,4 +1,4 @@
-"""Constraints that gpusolve does not model. They are refused by name, never dropped."""
+"""Rules in a form that no reader takes. They are refused by name, never dropped."""
 
 import re
 
@@ -31,7 +31,7 @@ def named_by(name: str) -> str | None:
 
 
 def unsupported(rule: str, evidence: str, line: int | None = None) -> InputError:
-    return InputError(f"{rule} are not supported ({evidence})", line)
+    return InputError(f"{rule} are not supported in this form ({evidence})", line)
 
 
 def check_capacity(capacity: float, load: float, line: int | None = None) -> None:
@@ -43,4 +43,10 @@ def check_capacity(capacity: float, load: float, line: int | None = None) -> Non
 
 def check_vehicles(count: float, line: int | None = None) -> None:
     if count > 1:
-        raise unsupported("several vehicles", f"there are {count:g}", line)
+        raise needs_fleet(f"there are {count:g}", line)
+
+
+def needs_fleet(evidence: str, line: int | None = None) -> InputError:
+    return InputError(
+        f"this needs a fleet, and several vehicles are not supported ({evidence})", line
+    )

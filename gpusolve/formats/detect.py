@@ -15,6 +15,8 @@ from gpusolve.formats import (
     grubhub,
     json_instance,
     json_text,
+    matrix_files,
+    pdptw,
     renaud,
     requests_csv,
     tsplib,
@@ -28,6 +30,14 @@ from gpusolve.problem.instance import Instance
 
 MOST_HEAD_LINES = 100_000
 COLLAPSED_SHARE = 0.2  # of locations; a few close points are normal in rounded benchmarks
+
+
+_BY_SHAPE = (
+    (pdptw.is_sartori, pdptw.parse_sartori),
+    (pdptw.is_li_lim, pdptw.parse_li_lim),
+    (matrix_files.is_tsptw, matrix_files.parse_tsptw),
+    (matrix_files.is_sop, matrix_files.parse_sop),
+)
 
 
 class Refusal(NamedTuple):
@@ -90,10 +100,14 @@ def _parse(lines: list[Line], options: ReadOptions) -> Instance:
         return tsplib.parse(lines)
     if any(grubhub.DIMENSION.match(line.text) for line in content):
         return grubhub.parse(lines)
+    body = list(without_comments(lines))
+    for recognises, parse in _BY_SHAPE:
+        if recognises(body):
+            return parse(body)
     if renaud.header_at(content) is not None:
         return renaud.parse(lines)
     raise InputError(
-        "the format is not recognised: expected JSON, TSPLIB, a Renaud or Grubhub instance, or a "
+        "the format is not recognised: expected JSON, TSPLIB, a benchmark in docs/formats.md, or a "
         "CSV with the columns pickup_x, pickup_y, delivery_x, delivery_y (or _lat and _lon)",
         content[0].number if content else None,
     )

@@ -1,6 +1,7 @@
 """Instances as JSON objects: our own form, and that of Grubhub's TSPPD library."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from gpusolve.formats.json_text import Value
 from gpusolve.formats.pairing import labelled_pairs
 from gpusolve.problem.arrays import table
 from gpusolve.problem.instance import Instance, as_costs, as_ends, as_pairs
+from gpusolve.problem.rules import ABSENT, RULE_NAMES, Rules
 
 _KEYS = {
     "name",
@@ -24,8 +26,18 @@ _KEYS = {
     "ids",
     "location_ids",
     "best_known",
+    *RULE_NAMES,
 }
 _BLAME = {
+    "before": "^before",
+    "windows": "window",
+    "loads": r"\bloads?\b",
+    "penalties": "penalt",
+    **{
+        name: name.removesuffix("s")
+        for name in RULE_NAMES
+        if name not in ("before", "windows", "loads", "penalties")
+    },
     "matrix": "matrix|cost from",
     "pairs": "pair|does not exist",
     "coords": "coordinate| is at ",
@@ -55,8 +67,17 @@ def parse(value: Value) -> Instance:
         for key, item in value.data.items()
     }
     instance = _from_edges(data) if "edges" in data and "precedence" in data else _from_pairs(data)
-    _refuse_constraints({key: data[key] for key in data if key not in _KEYS}, len(instance.pairs))
-    return instance
+    extras = {key: data[key] for key in data if key not in _KEYS}
+    if any(map(constraints.DEMAND.match, extras)) and "loads" not in data:
+        extras["capacity"] = data.pop("capacity", None)  # it is about those, not unit loads
+    _refuse_constraints(extras, len(instance.pairs))
+    given = {key: data[key] for key in RULE_NAMES if key in data and not _is_blank(data[key])}
+    rules = Rules.of(instance.pairs, given, instance.request_ids)
+    return replace(instance, rules=rules.without_idle_capacity()) if rules else instance
+
+
+def _is_blank(value: Any) -> bool:
+    return value is False or value in (None, [], {}, "")
 
 
 def to_json(instance: Instance) -> dict[str, Any]:
@@ -66,12 +87,13 @@ def to_json(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "coords": None if instance.coords is None else instance.coords.tolist(),
         "matrix": None if matrix is None else np.where(np.isinf(matrix), None, matrix).tolist(),  # type: ignore[call-overload]
-        "pairs": instance.pairs.tolist(),
+        "pairs": np.where(instance.pairs == ABSENT, None, instance.pairs).tolist(),  # type: ignore[call-overload]
         "metric": None if instance.metric == "euclidean" else instance.metric,
         "rounding": None if instance.rounding == "none" else instance.rounding,
         "ids": instance.request_ids,
         "location_ids": instance.location_ids,
         "best_known": instance.best_known,
+        **(instance.rules.keywords() if instance.rules else {}),
     }
     ends = (
         {}

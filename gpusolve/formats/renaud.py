@@ -11,12 +11,9 @@ from itertools import takewhile
 import numpy as np
 
 from gpusolve.errors import InputError
-from gpusolve.formats import constraints
 from gpusolve.formats.pairing import Node, pairs_of
 from gpusolve.formats.text import Line, Numbers, fields, without_comments
 from gpusolve.problem.instance import Instance, check_size
-
-LI_LIM_COLUMNS = 9  # a look-alike that has time windows
 
 
 def header_at(lines: Sequence[Line]) -> int | None:
@@ -25,8 +22,6 @@ def header_at(lines: Sequence[Line]) -> int | None:
         cells = fields(line.text)
         if cells and all(cell.isdecimal() for cell in cells):
             following = [len(fields(each.text)) for each in lines[index + 1 : index + 3]]
-            if len(cells) == 3 and following == [LI_LIM_COLUMNS] * 2:
-                raise constraints.unsupported("time windows", "Li and Lim's format", line.number)
             if len(cells) == 1 and following[:1] != [1]:
                 return index
     return None

@@ -142,6 +142,16 @@ class Numbers:
             raise InputError(f"{what} is {cell!r:.40}, which is not a whole number", line)
         return int(value)
 
+    def square(self, rows: Sequence[Line]) -> Floats:
+        """A matrix with a line for each row."""
+        matrix = np.empty((0, 0))
+        for at, (line, text) in enumerate(rows):
+            if len(cells := fields(text)) != len(rows):
+                raise InputError(f"the row has {len(cells)} entries, not {len(rows)}", line)
+            matrix = matrix if at else np.empty((len(rows), len(rows)))
+            matrix[at] = self.costs(cells, line)
+        return matrix
+
     def costs(self, cells: list[str], line: int) -> Floats:
         """Matrix entries. Null, inf or an empty cell forbids an arc."""
         try:

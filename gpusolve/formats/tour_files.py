@@ -1,8 +1,11 @@
-"""Tours in files: .sol (JSON, nodes from 0), TSPLIB's .tour (from 1), or a bare list (from 0)."""
+"""Tours in files: .sol (JSON, or a "Route 1 :" line), TSPLIB's .tour (from 1), or a bare list."""
 
 import json
 import math
+import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from gpusolve.errors import InputError
 from gpusolve.formats import json_text
@@ -10,11 +13,13 @@ from gpusolve.formats.paths import opened
 from gpusolve.formats.text import Line, Numbers, Text, fields, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION, Document
 from gpusolve.problem.instance import Instance
-from gpusolve.problem.solution import Solution, closed_route, plain_number
+from gpusolve.problem.solution import Solution, Stop, closed_route, plain_number
+
+_ROUTE = re.compile(r"\s*route\s*#?\d+\s*:(.*)", re.IGNORECASE)
 
 
-def read_tour(path: str | Path) -> list[int]:
-    """The locations of a tour, counted from 0."""
+def read_tour(path: str | Path) -> list[Any]:
+    """The locations of a tour, counted from 0; or its stops, if the file names their requests."""
     with opened(path) as file:
         lines = whole(Text(file))
         content = list(without_comments(lines))
@@ -22,6 +27,14 @@ def read_tour(path: str | Path) -> list[int]:
             return [node - 1 for node in Document(lines).integers("TOUR_SECTION")]
         if content and content[0].text.lstrip().startswith(("{", "[")):
             return _json_tour(lines)
+        if routes := [
+            Line(line, f"0 {it[1]}") for line, text in lines if (it := _ROUTE.match(text))
+        ]:
+            if len(routes) > 1:
+                raise InputError(
+                    "this is a second route, and there is one vehicle", routes[1].number
+                )
+            content = routes
         numbers = Numbers([], semicolons=False)
         return [
             numbers.integer(cell, line, "a location")
@@ -30,14 +43,20 @@ def read_tour(path: str | Path) -> list[int]:
         ]
 
 
-def _json_tour(lines: list[Line]) -> list[int]:
+def _json_tour(lines: list[Line]) -> list[Any]:
     value = next(json_text.by_document(lines))
     tour = value.data
     if isinstance(tour, dict):
         tour = tour.get("route", tour.get("tour"))
     if not isinstance(tour, list) or not all(type(location) is int for location in tour):
         raise InputError('there is no "route" or "tour" that lists whole numbers', value.line)
-    return tour
+    try:
+        stops = [Stop(*(stop[key] for key in Stop._fields)) for stop in value.data["stops"]]
+        hash(tuple(stops))
+    except (KeyError, TypeError):
+        return tour
+    places = [stop.location for stop in stops]
+    return stops if stops and tour in (places, places + places[:1]) else tour
 
 
 def best_known_beside(path: Path) -> float | None:
@@ -50,11 +69,10 @@ def best_known_beside(path: Path) -> float | None:
     return cost if 0 <= cost < math.inf else None
 
 
-def sol_text(instance: Instance, tour: list[int], cost: float) -> str:
+def sol_text(instance: Instance, tour: list[int], cost: float, stops: Sequence[Stop] = ()) -> str:
     route = closed_route(instance, tour).tolist()
-    return (
-        json.dumps({"instance": instance.name, "cost": plain_number(cost), "route": route}) + "\n"
-    )
+    line = {"instance": instance.name, "cost": plain_number(cost), "route": route}
+    return json.dumps(line | {"stops": [it._asdict() for it in stops]} if stops else line) + "\n"
 
 
 def tour_text(solution: Solution) -> str:

@@ -1,28 +1,47 @@
-"""TSPLIB instances: with a PRECEDENCE_SECTION, or with LKH-3's PICKUP_AND_DELIVERY_SECTION."""
+"""TSPLIB instances: with a PRECEDENCE_SECTION, of TYPE SOP, or in LKH-3's dialects."""
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
+from gpusolve.formats.matrix_files import sop_instance
+from gpusolve.formats.node_rules import NodeTerms, rules_of, visits
 from gpusolve.formats.pairing import Node, labelled_pairs, pairs_of
 from gpusolve.formats.text import Line
 from gpusolve.formats.tsplib_document import Document
 from gpusolve.problem.arrays import Ints
 from gpusolve.problem.instance import Instance
 
-NO_DEADLINE = 1e9  # a latest time of this or more, or of 0, means none
-_TYPES = ("TSP", "ATSP", "PDTSP", "TSPPD", "PDP", "PDPTW")
-_RULES_OF_TYPES = {"PDTSPL": "lifo", "PDTSPF": "fifo", "TSPTW": "tw"}
+NO_DEADLINE = (
+    1e9  # among the siblings, a latest time of 0, or this late and no timestamp, means none
+)
+_LOADINGS = {"PDTSPL": "lifo", "PDTSPF": "fifo"}
+_TYPES = ("TSP", "ATSP", "PDTSP", "TSPPD", "PDP", "PDPTW", "TSPTW", "SOP", *_LOADINGS)
+# Sections with a row for each node, and what follows its number.
+_NODE_SECTIONS = {
+    "DEMAND_SECTION": ("demand",),
+    "TIME_WINDOW_SECTION": ("open", "close"),
+    "SERVICE_TIME_SECTION": ("service",),
+}
 
 
 def parse(lines: Sequence[Line]) -> Instance:
     document = Document(lines)
-    _refuse_constraints(document)
+    kind = document.word("TYPE", "PDTSP")
+    _refuse_constraints(document, kind)
     metric, rounding, _ = document.weight_type()
     labels, coords = document.points()
-    request_ids = None
+    if kind == "SOP":
+        if (weights := document.weights()) is None:
+            raise InputError(
+                "TYPE is SOP, but there is no EDGE_WEIGHT_SECTION", document.line_of("TYPE")
+            )
+        return sop_instance(weights, labels)
+    request_ids, terms = None, [NodeTerms(label) for label in labels]
     if "PICKUP_AND_DELIVERY_SECTION" in document.sections:
-        pairs, start = _lkh_pairs(document, labels)
+        pairs, start = _lkh_pairs(document, terms)
         end = start
     elif "PRECEDENCE_SECTION" in document.sections:
         rows = document.rows("PRECEDENCE_SECTION", 2)
@@ -32,12 +51,21 @@ def parse(lines: Sequence[Line]) -> Instance:
         pairs, start, end, request_ids = labelled_pairs(labels, precedence)
         if "DEPOT_SECTION" in document.sections:
             start = end = _depot(document, labels, start)
-        _check_capacity(document, len(pairs))
+        terms = [NodeTerms(label) for label in labels]
+        for pickup in pairs[:, 0] if "DEMAND_SECTION" not in document.sections else ():
+            terms[pickup] = terms[pickup]._replace(demand="CAPACITY" in document.keywords)
+    elif kind == "TSPTW" and "TIME_WINDOW_SECTION" in document.sections:
+        start = end = _depot(document, labels, 0)
+        pairs = visits(len(labels), start)
+        request_ids = tuple(labels[at] for at in pairs[:, 0])
     else:
+        wanted = "TIME_WINDOW_SECTION" if kind == "TSPTW" else "PRECEDENCE_SECTION"
         raise InputError(
-            "there is no PICKUP_AND_DELIVERY_SECTION or PRECEDENCE_SECTION, so no requests "
+            f"there is no PICKUP_AND_DELIVERY_SECTION or {wanted}, so no requests "
             "(`gpusolve generate planted` makes them from a TSP and its tour)"
         )
+    _add_node_sections(document, terms, start)
+    rules = rules_of(terms, pairs, start, document.number("CAPACITY"), loading=_LOADINGS.get(kind))
     return Instance(
         pairs,
         coords,
@@ -48,34 +76,40 @@ def parse(lines: Sequence[Line]) -> Instance:
         rounding,
         request_ids=request_ids,
         location_ids=tuple(labels),
+        rules=rules,
     )
 
 
-def _refuse_constraints(document: Document) -> None:
-    kind = document.word("TYPE", "PDTSP")
-    if rule := constraints.named_by(_RULES_OF_TYPES.get(kind, "")):
-        raise constraints.unsupported(rule, f"TYPE is {kind}", document.line_of("TYPE"))
+def _refuse_constraints(document: Document, kind: str) -> None:
     for keyword, (line, _) in document.keywords.items():
         name = "max_distance" if keyword == "DISTANCE" else keyword.lower()
-        if (rule := constraints.named_by(name)) and document.word(keyword) not in ("0", "NO"):
+        rule = keyword not in _NODE_SECTIONS and constraints.named_by(name)
+        if rule and document.word(keyword) not in ("0", "NO"):
             raise constraints.unsupported(rule, f"there is a {keyword}", line)
         if constraints.VEHICLES.match(name):
             constraints.check_vehicles(document.number(keyword) or 1, line)
     if kind not in _TYPES:
-        cause = (
-            f"TYPE {kind:.40} is not supported: it is not a single-vehicle problem of paired stops"
-        )
+        cause = f"TYPE {kind:.40} is not supported: it is none of {', '.join(_TYPES)}"
         raise InputError(cause, document.line_of("TYPE"))
 
 
-def _check_capacity(document: Document, load: float) -> None:
-    if "DEMAND_SECTION" in document.sections:
-        rows = document.rows("DEMAND_SECTION", 2)
-        load = sum(
-            max(0, document.numbers.real(cells[1], line, "a demand")) for line, cells in rows
-        )
-    if (capacity := document.number("CAPACITY")) is not None:
-        constraints.check_capacity(capacity, load, document.line_of("CAPACITY"))
+def _add_node_sections(document: Document, terms: list[NodeTerms], depot: int) -> None:
+    position = {node.label: at for at, node in enumerate(terms)}
+    if service := document.number("SERVICE_TIME"):
+        terms[:] = [it._replace(service=service * (at != depot)) for at, it in enumerate(terms)]
+    for section, names in _NODE_SECTIONS.items():
+        seen = set()
+        for line, cells in (
+            document.rows(section, 1 + len(names)) if section in document.sections else ()
+        ):
+            if (
+                at := position.get(cells[0], position.get(cells[0].lstrip("0")))
+            ) is None or at in seen:
+                fault = "does not exist" if at is None else "is listed twice"
+                raise InputError(f"node {cells[0]:.40} {fault}", line)
+            seen.add(at)
+            values = (document.numbers.real(cell, line, "a value") for cell in cells[1:])
+            terms[at] = terms[at]._replace(line=line, **dict(zip(names, values, strict=False)))  # type: ignore[arg-type]
 
 
 def _depot(document: Document, labels: list[str], default: int) -> int:
@@ -88,24 +122,22 @@ def _depot(document: Document, labels: list[str], default: int) -> int:
     return labels.index(str(depots[0])) if depots else default
 
 
-def _lkh_pairs(document: Document, labels: list[str]) -> tuple[Ints, int]:
+def _lkh_pairs(document: Document, terms: list[NodeTerms]) -> tuple[Ints, int]:
     """Rows are id, demand, earliest, latest, service, pickup sibling, delivery sibling."""
-    numbers, nodes, load = document.numbers, [], 0.0
+    numbers, nodes, labels = document.numbers, [], [node.label for node in terms]
     position = {label: at for at, label in enumerate(labels)}
-    for line, cells in document.rows("PICKUP_AND_DELIVERY_SECTION", 7, len(labels)):
+    rows = document.rows("PICKUP_AND_DELIVERY_SECTION", 7, len(labels))
+    stamped = any(numbers.real(cells[2], line, "a value") >= NO_DEADLINE for line, cells in rows)
+    for line, cells in rows:
         node, pickup, delivery = (numbers.integer(cells[at], line, "a node") for at in (0, 5, 6))
-        demand, earliest, latest = (numbers.real(cell, line, "a value") for cell in cells[1:4])
-        if earliest > 0 or 0 < latest < NO_DEADLINE:
-            raise constraints.unsupported(
-                "time windows", f"node {node} has {earliest:g} to {latest:g}", line
-            )
+        demand, earliest, latest, service = (numbers.real(it, line, "a value") for it in cells[1:5])
         if str(node) not in position:
             raise InputError(f"node {node} does not exist", line)
         if pickup and delivery:
             raise InputError(f"node {node} has both a pickup and a delivery sibling", line)
+        latest = np.inf if latest == 0 or (latest >= NO_DEADLINE and not stamped) else latest
         nodes.append(Node(node, pickup or delivery or None, bool(delivery), line))
-        load += max(0, demand)
-    _check_capacity(document, load)
+        terms[position[str(node)]] = NodeTerms(str(node), line, demand, earliest, latest, service)
     nodes.sort(key=lambda node: position[str(node.id)])
     unpaired = next((at for at, node in enumerate(nodes) if node.partner is None), 0)
     return pairs_of(nodes), _depot(document, labels, unpaired)

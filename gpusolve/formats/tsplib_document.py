@@ -147,6 +147,10 @@ class Document:
         return usual, np.array(coords, dtype=np.float64).reshape(n, axes)
 
     def matrix(self) -> Floats | None:
+        weights = self.weights()
+        return None if weights is None else as_costs(weights)
+
+    def weights(self) -> Floats | None:
         if "EDGE_WEIGHT_SECTION" not in self.sections:
             return None
         n, layout = self.dimension(), self.word("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
@@ -162,12 +166,14 @@ class Document:
         wanted = (
             n * n if layout == "FULL_MATRIX" else n * (n + 1) // 2 - n * abs(_TRIANGLES[layout][1])
         )
+        if self.word("TYPE") == "SOP" and len(values) == wanted + 1 and values[0] == n:
+            values = values[1:]  # these files repeat their dimension
         if len(values) != wanted:
             cause = f"{layout} of {n} nodes has {wanted} weights, but {len(values)} were found"
             raise InputError(cause, self.line_of("EDGE_WEIGHT_SECTION"))
         if layout == "FULL_MATRIX":
-            return as_costs(values.reshape(n, n))
+            return values.reshape(n, n)
         triangle, offset = _TRIANGLES[layout]
         matrix, indices = np.zeros((n, n)), triangle(n, offset)
         matrix[indices] = matrix.T[indices] = values
-        return as_costs(matrix)
+        return matrix

@@ -1,5 +1,7 @@
 """Array types, and the conversion of users' arrays."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -41,6 +43,34 @@ def table(values: Any, what: str, blank: float | None = None) -> Floats:
     cells = np.asarray(values, dtype=object)
     numbers = [_number(cell, what, at, blank) for at, cell in np.ndenumerate(cells)]
     return np.array(numbers, dtype=np.float64).reshape(array.shape)
+
+
+def nested(values: Any, blank: Floats, what: str | Callable[[int], str]) -> Floats:
+    """A private copy of `values`, shaped like `blank`, which fills in for None at any depth.
+
+    `what` names the values, or those at an index of the first axis.
+    """
+    values = on_host(values)
+    values = values.tolist() if isinstance(values, np.ma.MaskedArray) else values
+    with suppress(ValueError):
+        if (array := np.array(values)).shape == blank.shape and array.dtype.kind in "iuf":
+            return array.astype(np.float64)
+    if values is None:
+        return blank.copy()
+    if blank.ndim == 0:
+        with suppress(TypeError, ValueError, OverflowError):
+            if not isinstance(values, bool | np.bool_ | complex | np.ndarray):
+                return np.array(float(values))
+        raise InputError(f"{what} holds {values!r:.40}, which is not a number")
+    if (
+        isinstance(values, str | dict)
+        or not hasattr(values, "__len__")
+        or len(values) != len(blank)
+    ):
+        raise InputError(f"{what} holds {values!r:.40}, where a list of {len(blank)} belongs")
+    name = what if callable(what) else lambda _: what
+    parts = [nested(it, np.asarray(blank[at]), name(at)) for at, it in enumerate(values)]
+    return np.array(parts).reshape(blank.shape)
 
 
 def _number(cell: Any, what: str, at: tuple[int, ...], blank: float | None) -> float:

@@ -1,16 +1,33 @@
 """A batch is instances of one size and kind, as arrays. Each instance is solved as a row of one."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gpusolve.problem.arrays import Floats, Ints, is_on_gpu, on_host, starts
 from gpusolve.problem.instance import Instance
+from gpusolve.problem.rule_arrays import RuleArrays, kind_of_rules
+from gpusolve.problem.rules import ABSENT
 
 ARRAYS = ("coords", "matrix", "locations", "pairs", "initial")
+
+
+class Size(NamedTuple):
+    """All that decides which search an instance gets."""
+
+    n: int
+    requests: int | None = None  # only if it has rules
+
+    @property
+    def ruled(self) -> bool:
+        return self.requests is not None
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Size":
+        return cls(instance.stop_count, len(instance.pairs) if instance.ruled else None)
 
 
 @dataclass
@@ -33,24 +50,31 @@ class Batch:
     valid: bool = False  # whether the matrices are known to hold no NaN or negative cost
     shares_matrix: bool = False  # whether `matrix` serves every wave of the run
     draft: bool = False  # whether tours with forbidden arcs are wanted too
+    rules: RuleArrays | None = None  # with them, a pair may have -1 for a stop
 
     @classmethod
     def of(cls, instances: Sequence[Instance], initial: Sequence[Ints] = ()) -> "Batch":
-        """Instances of one `kind_of`. Request r has the stops 2r + 1 and 2r + 2."""
+        """Instances of one `kind_of`. Their stops are numbered request by request."""
         it, count = instances[0], len(instances)
         n, own_end = it.stop_count, it.end is not None and it.end != it.start
         locations = np.empty((count, n + own_end), np.int64)
         locations[:, 0] = [each.start or 0 for each in instances]
-        locations[:, 1:n] = _stacked([each.pairs for each in instances]).reshape(count, n - 1)
+        places, pairs = _stacked([each.pairs for each in instances]), _in_turn(n | 1)
+        if rules := RuleArrays.of(instances) if it.ruled else None:
+            present = places != ABSENT
+            numbers = present.reshape(count, -1).cumsum(axis=1).reshape(places.shape)
+            places, pairs = places[present], np.where(present, numbers, ABSENT)
+        locations[:, 1:n] = places.reshape(count, n - 1)
         if own_end:
             locations[:, n] = [each.end or 0 for each in instances]
         tours = None
         if len(initial):
-            tours = np.full(locations.shape, n)
-            tours[:, :n] = initial
+            tours = np.full(locations.shape, -1)
+            for tour, order in zip(tours, initial, strict=True):
+                tour[: len(order)], tour[len(order) : len(order) + own_end] = order, n
         return cls(
             count,
-            _in_turn(n),
+            pairs,
             None if it.coords is None else _stacked([each.coords for each in instances]),
             None if it.matrix is None else _stacked([each.matrix for each in instances]),
             locations,
@@ -60,12 +84,29 @@ class Batch:
             it.metric,
             it.rounding,
             valid=True,
+            rules=rules,
         )
 
     @property
     def n(self) -> int:
         """A stop for each pickup and each delivery, and one for the depot."""
-        return 2 * self.pairs.shape[1] + 1
+        return self.rules.n if self.rules else 2 * self.pairs.shape[1] + 1
+
+    @property
+    def size(self) -> Size:
+        return Size(self.n, self.pairs.shape[1] if self.rules else None)
+
+    def arrays(self) -> dict[str, Any]:
+        """All that it has, by name."""
+        own = {name: array for name in ARRAYS if (array := getattr(self, name)) is not None}
+        return own | self.rules.arrays if self.rules else own
+
+    def holding(self, arrays: dict[str, Any], **changes: Any) -> Self:
+        """The same, with these in place of some of its arrays."""
+        if self.rules:
+            others = {name: arrays.get(name, it) for name, it in self.rules.arrays.items()}
+            changes["rules"] = self.rules._replace(arrays=others)
+        return replace(self, **{name: arrays[name] for name in ARRAYS if name in arrays}, **changes)
 
     @property
     def stops(self) -> int:
@@ -91,21 +132,18 @@ class Batch:
             self.locations is None,
             self.initial is None,
             kind,
+            self.rules and self.rules.shape,
             *tables,
         )
 
     @property
     def row_bytes(self) -> int:
         """Of the arrays that instances do not share."""
-        arrays = [getattr(self, name) for name in ARRAYS]
-        return (
-            sum(each.nbytes for each in arrays if each is not None and len(each) > 1) // self.count
-        )
+        return sum(each.nbytes for each in self.arrays().values() if len(each) > 1) // self.count
 
     def rows(self, first: int, last: int) -> Self:
-        arrays = {name: getattr(self, name) for name in ARRAYS}
-        own = {key: it[first:last] for key, it in arrays.items() if it is not None and len(it) > 1}
-        return replace(self, count=min(last, self.count) - first, **own)
+        own = {name: it[first:last] for name, it in self.arrays().items() if len(it) > 1}
+        return self.holding(own, count=min(last, self.count) - first)
 
     def visits(self, tours: Ints) -> Ints:
         """Tours of stops as tours of locations."""
@@ -152,6 +190,11 @@ class Tours:
     backend: str = ""
     notice: str = ""  # what the user should know of how they were solved
     seconds: float = 0.0  # of the wall clock, for each row
+    # With rules:
+    penalties: Any = None
+    blame: dict[int, tuple[int, int]] = field(
+        default_factory=dict
+    )  # a row's Fault, and its request
     # These are filled only if histories were asked for.
     iterations: Any = None
     history: Any = None  # (iteration, cost) for each new best, row after row
@@ -167,6 +210,7 @@ class Tours:
         )
         found.iterations, found.history_offsets = np.zeros(count, int), np.zeros(count + 1, int)
         found.history = np.empty((0, 2))
+        found.penalties = np.full(count, np.nan) if batch.rules else None
         return found
 
     @classmethod
@@ -175,14 +219,16 @@ class Tours:
             return np.concatenate([on_host(getattr(part, name)) for part in parts])
 
         firsts = starts(np.array([len(part.costs) for part in parts])).tolist()
-        errors = {
-            first + row: error
-            for first, part in zip(firsts, parts, strict=False)
-            for row, error in part.errors.items()
-        }
+
+        def by_row(name: str) -> dict[int, Any]:
+            placed = zip(firsts, parts, strict=False)
+            return {at + row: it for at, part in placed for row, it in getattr(part, name).items()}
+
         backend = max(part.backend for part in parts)  # a failed part names none
         notice = max(part.notice for part in parts)
-        found = cls(column("tours"), column("costs"), errors, backend, notice)
+        found = cls(column("tours"), column("costs"), by_row("errors"), backend, notice)
+        if parts[0].penalties is not None:
+            found.penalties, found.blame = column("penalties"), by_row("blame")
         if all(part.history is not None for part in parts):
             found.iterations, found.history = column("iterations"), column("history")
             lengths = [np.diff(part.history_offsets) for part in parts]
@@ -201,6 +247,7 @@ def kind_of(it: Instance) -> Hashable:
         it.start == it.end,
         it.metric,
         it.rounding,
+        it.rules and kind_of_rules(it),
     )
 
 

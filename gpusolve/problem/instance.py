@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from gpusolve.errors import InputError
 from gpusolve.headers import ANYWHERE, LARGEST_COORDINATE, LARGEST_COST, MOST_STOPS
-from gpusolve.problem.arrays import Floats, Ints, table
+from gpusolve.problem.arrays import Bools, Floats, Ints, table
 from gpusolve.problem.metrics import METRICS, ROUNDINGS, distance, rounded
+from gpusolve.problem.rules import ABSENT, NO_RULES, RuleKeywords, Rules
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -19,7 +20,7 @@ class Instance:
     Make one with `from_coords`, `from_matrix` or `gpusolve.read`, which check their input.
     """
 
-    pairs: Ints  # (pickup, delivery) locations, a row for each request
+    pairs: Ints  # (pickup, delivery) locations, a row for each request; -1 if it has none
     coords: Floats | None = None
     matrix: Floats | None = None  # if there is one, `coords` do not set the costs
     start: int | None = 0
@@ -30,6 +31,7 @@ class Instance:
     request_ids: Sequence[str] | None = None
     location_ids: Sequence[str] | None = None
     best_known: float | None = None
+    rules: Rules | None = None
 
     @classmethod
     def from_coords(
@@ -42,14 +44,15 @@ class Instance:
         metric: str = "euclidean",
         rounding: str = "none",
         name: str = "instance",
+        **rules: Unpack[RuleKeywords],
     ) -> "Instance":
         """Locations as points; (latitude, longitude) if `metric` is "haversine".
 
         `end=None` is an open route, and `start=None` starts at any pickup.
         """
-        coords = table(xy, "the coordinates")
+        coords, pairs, ends = table(xy, "the coordinates"), as_pairs(pairs), as_ends(start, end)
         return cls(
-            as_pairs(pairs), coords, None, *as_ends(start, end), metric, rounding, name
+            pairs, coords, None, *ends, metric, rounding, name, rules=Rules.of(pairs, rules)
         ).checked()
 
     @classmethod
@@ -62,11 +65,12 @@ class Instance:
         *,
         rounding: str = "none",
         name: str = "instance",
+        **rules: Unpack[RuleKeywords],
     ) -> "Instance":
         """Costs from row to column. None or inf forbids an arc, and the diagonal is ignored."""
-        costs = as_costs(matrix)
+        costs, pairs, ends = as_costs(matrix), as_pairs(pairs), as_ends(start, end)
         return cls(
-            as_pairs(pairs), None, costs, *as_ends(start, end), "euclidean", rounding, name
+            pairs, None, costs, *ends, "euclidean", rounding, name, rules=Rules.of(pairs, rules)
         ).checked()
 
     @property
@@ -77,7 +81,41 @@ class Instance:
     @property
     def stop_count(self) -> int:
         """A stop for each pickup and each delivery, and one for the depot."""
-        return 2 * len(self.pairs) + 1
+        return 2 * len(self.pairs) + 1 - (self.rules.absent if self.rules else 0)
+
+    @property
+    def matrix_bytes(self) -> int:
+        durations = (self.rules or NO_RULES).durations
+        own = 0 if self.matrix is None else self.matrix.nbytes
+        return own if durations is None else own + durations.nbytes
+
+    @property
+    def ruled(self) -> bool:
+        """Whether some rule limits its tours."""
+        return self.rules is not None and bool(self.rules.binding)
+
+    @property
+    def optional(self) -> Bools:
+        """Whether each request may be left out."""
+        if self.rules is None or self.rules.penalties is None:
+            return np.zeros(len(self.pairs), bool)
+        return np.isfinite(self.rules.penalties)
+
+    def stop_of(self, ends: Ints) -> Ints:
+        """The kernels' numbers for these indices into the flattened pairs."""
+        return np.cumsum(self.pairs.ravel() != ABSENT)[ends]
+
+    def end_of(self, stops: Ints) -> Ints:
+        """The other way round."""
+        return np.flatnonzero(self.pairs.ravel() != ABSENT)[stops - 1]
+
+    def left_out(self, ends: Ints) -> tuple[float, list[int | str]]:
+        """The penalty and the ids of the requests that a tour of these ends skips."""
+        if self.rules is None or self.rules.penalties is None:
+            return 0.0, []
+        requests = np.setdiff1d(np.arange(len(self.pairs)), ends // 2)
+        penalty = float(np.cumsum([0.0, *self.rules.penalties[requests]])[-1])
+        return penalty, [self.request_id(request) for request in requests]
 
     def costs(self, origins: Any, destinations: Any) -> Floats:
         """The costs between locations, broadcast as NumPy does. Staying put is free."""
@@ -90,6 +128,18 @@ class Instance:
             costs = distance(points[:, origins], points[:, destinations], self.metric)
         free = (origins == destinations) | (origins == ANYWHERE) | (destinations == ANYWHERE)
         return np.where(free, 0.0, rounded(costs, self.rounding))
+
+    def times(self, origins: Any, destinations: Any) -> Floats:
+        """The same for travel times."""
+        rules = self.rules or NO_RULES
+        if rules.durations is None:
+            return self.costs(origins, destinations) / (rules.speed or 1)
+        free = (np.asarray(origins) == ANYWHERE) | (np.asarray(destinations) == ANYWHERE)
+        return np.where(free, 0.0, rules.durations[origins, destinations])
+
+    def request_id(self, request: int) -> int | str:
+        """What the user's file calls a request, or else its index."""
+        return self.request_ids[request] if self.request_ids else int(request)
 
     def location_id(self, location: int) -> str:
         """What the user's file calls a location."""
@@ -106,12 +156,17 @@ class Instance:
         if self.matrix is not None:
             _check_matrix(self.matrix)
         self._check_use()
+        durations, count = (self.rules or NO_RULES).durations, self.location_count
+        if durations is not None and durations.shape != (count, count):
+            rows, columns = durations.shape
+            raise InputError(f"the durations are {rows} by {columns}, for {count} locations")
         return self
 
     def _check_use(self) -> None:
         count = self.location_count
         ends = [end for end in (self.start, self.end) if end is not None]
-        used = np.concatenate((self.pairs.ravel(), np.array(ends, dtype=np.int64)))
+        stops = self.pairs[self.pairs != ABSENT] if self.rules else self.pairs.ravel()
+        used = np.concatenate((stops, np.array(ends, dtype=np.int64)))
         if missing := used[(used < 0) | (used >= count)].tolist():
             raise InputError(
                 f"location {missing[0]} does not exist: they run from 0 to {count - 1}"
@@ -184,11 +239,18 @@ def as_costs(matrix: Any) -> Floats:
 def as_pairs(pairs: Any) -> Ints:
     if isinstance(pairs, zip | map | set) or hasattr(pairs, "__next__"):
         pairs = list(pairs)
-    values = table(pairs, "the pairs")
+    values, absent = table(pairs, "the pairs", blank=-np.inf), None
+    if values.min(initial=0) < 0:
+        absent = values == -np.inf
+        for request in np.flatnonzero(absent.all(axis=1))[:1]:
+            raise InputError(f"pair {request} has neither a pickup nor a delivery")
+        values[absent] = ABSENT
     if len(values) and values.shape[1] != 2:
         raise InputError(f"a pair is (pickup, delivery), not {values.shape[1]} numbers")
     if wrong := values[~(np.abs(values) < 2**53) | (values != np.floor(values))].tolist():
         raise InputError(f"the pairs hold {wrong[0]}, which is not the index of a location")
+    if absent is not None and (wrong := values[(values < 0) & ~absent].tolist()):
+        raise InputError(f"location {wrong[0]:.0f} does not exist: they run from 0")
     return values.astype(np.int64).reshape(-1, 2)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import gpusolve
 from gpusolve.backends import choice, plan, timing
 from gpusolve.errors import BackendError, GpusolveError
+from gpusolve.problem.batch import Size
 from gpusolve.settings import INITS, SCHEMES, Settings
 from gpusolve.solving import solve_arrays
 
@@ -32,7 +33,7 @@ class Case(NamedTuple):
     name: str
     arguments: dict[str, Any]  # of solve_arrays, but the options
     options: dict[str, Any]
-    stops: int
+    size: Size
     large: bool = False  # too much so for NumPy
 
 
@@ -76,7 +77,7 @@ def selftest(
             began = time.monotonic()
             try:
                 backend = choice.create(name, device=device)
-                backend.get_ready([case.stops], Settings(**case.options), announce)
+                backend.get_ready([case.size], Settings(**case.options), announce)
                 began = time.monotonic()
                 where: dict[str, Any] = {"backend": name, "device": device, "seed": 1}
                 tours = solve_arrays(**case.arguments, **case.options, **where).tours
@@ -85,7 +86,7 @@ def selftest(
                 continue
             seconds = time.monotonic() - began
             if expected is None:
-                expected, source, feasible = tours, name, bool((tours >= 0).all())
+                expected, source, feasible = tours, name, bool((tours[:, 0] == 0).all())
                 yield Check(case, name, seconds, "feasible" if feasible else "NO TOUR", feasible)
             else:
                 same = bool((tours == expected).all())
@@ -103,7 +104,7 @@ def keep_timing(checks: list[Check], device: int | None) -> dict[str, float]:
     seconds: dict[str, dict[str, float]] = {}
     for check in checks:
         if check.case.large and len(check.case.arguments["coords"]) > 1:
-            search = plan.search_for(check.case.stops, Settings(**check.case.options))
+            search = plan.search_for(check.case.size, Settings(**check.case.options))
             seconds.setdefault(search, {})[check.backend] = check.seconds
     speed_ups = {search: it["cpu"] / it["cuda"] for search, it in seconds.items() if len(it) == 2}
     if speed_ups:
@@ -117,7 +118,7 @@ def _cases(small: bool) -> Iterator[Case]:
 
     def case(count: int, stops: int, options: dict[str, Any], large: bool = False) -> Case:
         name = f"{options.get('method', 'memetic')}, {count:,} x {stops:,} stops"
-        return Case(name, {"coords": random.random((count, stops, 2))}, options, stops, large)
+        return Case(name, {"coords": random.random((count, stops, 2))}, options, Size(stops), large)
 
     for index, method in enumerate(SCHEMES):
         options = {
@@ -131,6 +132,18 @@ def _cases(small: bool) -> Iterator[Case]:
     for stops in 11, 21, 41:
         yield case(2, stops, {"iterations": 60})
         matrices = {"matrices": random.integers(1, 99, (1, stops, stops))}
-        yield Case(f"memetic, matrix of {stops} stops", matrices, {"iterations": 60}, stops)
+        yield Case(f"memetic, matrix of {stops} stops", matrices, {"iterations": 60}, Size(stops))
+    for stops in 7, 21:
+        rules = {
+            "capacity": 3,
+            "max_ride": 4,
+            "loading": "lifo",
+            "shift": [0, stops],
+            "penalties": 1,
+        }
+        arguments = {"coords": random.random((2, stops, 2)), **rules}
+        yield Case(
+            f"rules, 2 x {stops} stops", arguments, {"iterations": 40}, Size(stops, stops // 2)
+        )
     for large in [] if small else WIDE + LONG:
         yield case(*large, large=True)

@@ -32,6 +32,11 @@ struct WalkEntry {
   int batch, row, walk;
 };
 
+FN Job find_walk(const Launch& launch, int index) {
+  const WalkEntry entry = static_cast<const WalkEntry*>(launch.walks)[index];
+  return {launch.batches[entry.batch], entry.row, entry.walk};
+}
+
 struct PopulationRecord {
   double progress;   // the share of the budget that is gone
   double last_steps; // the budget, once Ctrl-C has cut it short

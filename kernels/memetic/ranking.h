@@ -64,13 +64,14 @@ template <class Team> struct Rank : Worker<RANK> {
 private:
   static FN void start(const Team& team, const Population& population, PopulationRecord& record) {
     const int n = population.batch.n;
-    const bool warm = population.batch.initial.data;
+    // With rules, the first walk takes the warm start in.
+    const bool warm = population.batch.initial.data && population.batch.rules.requests < 0;
     const i64 cost = warm ? length(team, population.arcs(), population.initial()) : NEVER;
     each(team, 0, population.batch.widths.capacity,
          [&](int rank) { population.members()[rank] = {rank ? NEVER : cost, rank}; });
     if (warm)
       each(team, 0, 2 * n, [&](int at) { population.tour(0)[at] = population.initial()[at % n]; });
-    record.logged_cost = NEVER;
+    record.logged_cost = INFEASIBLE;
   }
 
   // Of a member and the children that rival it, the best stays. Returns the round's steps.

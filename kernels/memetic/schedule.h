@@ -1,8 +1,8 @@
 // How the memetic search spends a budget of steps.
 //
 // It races several annealed tours and drops the worst as they cool, breeds the survivors in a
-// shrinking population, and ends by quenching the best. Only + - * / and sqrt are used, so that a
-// budget gives the same plan on every machine.
+// shrinking population, perhaps anneals the best again at length, and ends by quenching it. Only +
+// - * / and sqrt are used, so that a budget gives the same plan on every machine.
 #pragma once
 #include "memetic/cooling.h"
 #include "memetic/tuning.h"
@@ -36,7 +36,9 @@ FN RoundPlan race_round(const Widths& widths, double race_steps, double wanted, 
 // What to do with `progress` of the budget gone. A round of the race has at least `least` steps.
 FN RoundPlan next_round(const Widths& widths, int n, double budget, i64 spent, double progress,
                         double least) {
-  const double race_ends = widths.population > 1 ? RACE_ENDS : LONE_RACE_ENDS;
+  const double breeding_ends = BREEDING_ENDS - widths.lone_share;
+  const double race_ends =
+      (widths.population > 1 ? RACE_ENDS : LONE_RACE_ENDS) * (1 - widths.lone_share);
   const double left = greater(0.0, floor(budget) - double(spent));
   if (progress < race_ends) {
     const double worthwhile =
@@ -45,8 +47,17 @@ FN RoundPlan next_round(const Widths& widths, int n, double budget, i64 spent, d
     return race_round(widths, budget * race_ends, wanted, progress / race_ends, left);
   }
 
-  const bool quenching = progress >= BREEDING_ENDS;
-  const double bred = lesser(1.0, (progress - race_ends) / (BREEDING_ENDS - race_ends));
+  const bool quenching = progress >= breeding_ends;
+  if (quenching && progress < breeding_ends + widths.lone_share / 2)
+    return {i64(lesser(left, ceil((BREEDING_ENDS - progress) * budget))),
+            false,
+            1,
+            widths.least_runners,
+            fixed_heat(LONE_FIRST_HEAT),
+            fixed_heat(LONE_LAST_HEAT),
+            1 << 30,
+            0};
+  const double bred = lesser(1.0, (progress - race_ends) / (breeding_ends - race_ends));
   const int shrinking = greater(0, widths.population - LAST_POPULATION);
   const int members =
       quenching ? 1 : widths.population - int(rint(shrinking * fourth_root(bred * bred * bred)));

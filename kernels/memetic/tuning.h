@@ -32,6 +32,8 @@ constexpr double RACE_FIRST_HEAT = 2.55;
 constexpr double RACE_LAST_HEAT = -1.0;
 constexpr double CHILD_FIRST_HEAT = -1.3;
 constexpr double CHILD_LAST_HEAT = -3.6;
+constexpr double LONE_FIRST_HEAT = 2.0;
+constexpr double LONE_LAST_HEAT = -0.6;
 constexpr double QUENCH_FIRST_HEAT = -3.0;
 constexpr double QUENCH_LAST_HEAT = -10.0;
 

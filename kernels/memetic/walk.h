@@ -36,10 +36,7 @@ template <class Team> struct Walk : WalkScratch, Worker<WALK> {
   static constexpr bool RESUMES = true, TWICE = true;
   static FN i64 scratch_bytes(int n) { return walk_bytes(n); }
 
-  static FN Job find(const Launch& launch, int index) {
-    const WalkEntry entry = static_cast<const WalkEntry*>(launch.walks)[index];
-    return {launch.batches[entry.batch], entry.row, entry.walk};
-  }
+  static FN Job find(const Launch& launch, int index) { return find_walk(launch, index); }
 
   static FN bool run(const Team& team, const Launch& launch, Job job, Arena arena, i64 deadline) {
     const Population population = {{job.batch, job.number}};

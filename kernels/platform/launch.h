@@ -36,7 +36,39 @@ enum Flag {
   DRAFT = 32        // a tour with a forbidden arc is kept, since another search starts from it
 };
 
-enum Fault { NONE, BAD_PAIR, BAD_LOCATION, BAD_POINT, BAD_COST, BAD_INITIAL, NO_TOUR, WRONG_TOUR };
+enum Fault {
+  NONE,
+  BAD_PAIR,
+  BAD_LOCATION,
+  BAD_POINT,
+  BAD_COST,
+  BAD_INITIAL,
+  NO_TOUR,
+  WRONG_TOUR,
+  // A rule's numbers make no sense.
+  BAD_CAPACITY,
+  BAD_LOAD,
+  BAD_CLOCK,
+  BAD_WINDOW,
+  BAD_DURATION,
+  BAD_RIDE,
+  BAD_PENALTY,
+  // Why there is no tour that keeps the rules.
+  NO_TIME,
+  TOO_HEAVY,
+  UNPLACED,
+  UNPAIRED,
+  OVERLOADED,
+  OUT_OF_TURN,
+  TOO_SOON,
+  LATE,
+  LATE_HOME,
+  LONG_RIDE
+};
+constexpr int PROVEN = 64; // added to a Fault: no search would find a tour
+
+// What ranks a tour that breaks a rule is added to this, in place of its cost.
+constexpr i64 INFEASIBLE = 1ll << 61;
 
 // What the stages know of one instance.
 struct State {
@@ -64,11 +96,21 @@ struct Tables {
   i64 points;     // (n + 1) x 2, on the grid of IP1 and IP2
   i64 initial;    // n: the warm start
   i64 tours;      // of the search
+
+  // Those of an instance with rules. The file of each in kernels/rules/ says what they hold.
+  i64 ends, parts;
+  i64 loads;
+  i64 links;
+  i64 timescale, opens, closes, legs;
+  i64 rides;
+  i64 penalties;
+  i64 near, onward;
 };
 
 // How many tours a memetic search keeps, and how long it may run.
 struct Widths {
   double most_steps;
+  double lone_share; // of the steps, for one long annealing of the best tour before the quench
   int starters;
   int population;
   int least_runners; // in the race, so that no team is idle
@@ -84,16 +126,31 @@ struct Runs {
   int lanes;   // instances in a job
 };
 
+enum Loading { ANY_ORDER, LIFO, FIFO };
+
+// A batch's rules, as the user gave them. Rows are requests, and columns their two stops.
+struct GivenRules {
+  Array capacity, loads; // here columns are measures, such as weight and volume
+  Array opens, closes, service, shift, durations, speed, max_ride;
+  Array before; // a row for each pair of stops
+  Array penalties;
+  int requests; // or -1 if the batch has no rules
+  int measures, links;
+  int loading;
+};
+
 // Instances of one size and kind. See gpusolve/problem/batch.py.
 struct Batch {
   Array coords, matrix, locations, pairs, initial;
   int* tours; // count x stops
   double* costs;
+  double* penalties; // only with rules
   State* states;
   char* memory; // count x tables.bytes
   Tables tables;
   Widths widths;
   Runs runs;
+  GivenRules rules;
   int first_job[STAGES];
   int first; // the number of its first instance in the wave
   int count;

@@ -7,8 +7,7 @@
 
 // The legs are added in order, so that the sum is the same whoever computes it.
 template <class Team, class StopAt>
-FN double cost_of(const Team& team, const Instance& it, double* legs, StopAt stop_at) {
-  const int n = it.batch.n;
+FN double cost_of(const Team& team, const Instance& it, double* legs, int n, StopAt stop_at) {
   each(team, 0, n, [&](int at) {
     legs[at] = it.cost(it.location(stop_at(at)),
                        at + 1 < n ? it.location(stop_at(at + 1)) : it.end_location());
@@ -46,7 +45,7 @@ template <class Team> struct Check : Worker<CHECK> {
       const auto stop_at = [&](int at) {
         return warm ? int(entry(batch.initial, it.row, at)) : tour[at];
       };
-      const double found = cost_of(team, it, legs, stop_at);
+      const double found = cost_of(team, it, legs, batch.n, stop_at);
       if (warm && found < cost)
         each(team, 0, batch.n, [&](int at) { tour[at] = stop_at(at); });
       cost = lesser(cost, found);

@@ -9,8 +9,7 @@ constexpr int NEAR = 24; // neighbours listed for each stop
 
 // The stops nearest to `a` in either direction, padded with the depot. Ties go to the stops next
 // in number, so that those sharing a place list different neighbours. `costs` is scratch.
-FN void list_nearest(const Arcs& c, int a, short* near, int* costs) {
-  const int *const out = c.from(a), *const in = c.to(a);
+FN void list_nearest(const int* out, const int* in, int n, int a, short* near, int* costs) {
   for (int rank = 0; rank < NEAR; ++rank)
     near[rank] = 0, costs[rank] = FORBIDDEN + 1;
   const auto consider = [&](int b) {
@@ -26,7 +25,7 @@ FN void list_nearest(const Arcs& c, int a, short* near, int* costs) {
   ROLLED_ON_GPU
   for (int part = 0; part < 2; ++part) {
     int b = part ? 0 : a + 1;
-    const int last = part ? a : c.n;
+    const int last = part ? a : n;
     ROLLED_ON_GPU
     for (; b + LANES <= last; b += LANES) {
       const auto nearer = lesser(load<LANES>(out + b), load<LANES>(in + b)) < costs[NEAR - 1];
@@ -48,7 +47,7 @@ template <class Team> FN void list_neighbours(const Team& team, const Band& band
   team.sync();
   if (tables.neighbours)
     each(team, band.first, band.last, [&](int a) {
-      list_nearest(c, a, it.table<short>(tables.neighbours) + a * NEAR,
+      list_nearest(c.from(a), c.to(a), c.n, a, it.table<short>(tables.neighbours) + a * NEAR,
                    costs + (a - band.first) * (NEAR + 1));
     });
 }

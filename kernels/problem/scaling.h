@@ -134,7 +134,8 @@ template <class Team> FN double scale_of_matrix(const Team& team, const Matrix& 
   const bool exact = team.reduce(fractions, Sum{}) == 0 && dearest < 1 << (ORDINARY_BITS - 1);
   const auto is_dwarfed = [&](int stop) { return dearest > HUGE_ARC * c.cheapest(false, stop); };
   if (!exact && total(team, c.n, is_dwarfed) > c.n / 2) {
-    remove_tolls(team, c, items);
+    if (!c.instance.batch.rules.penalties.data) // a stop that is left out pays no toll
+      remove_tolls(team, c, items);
     double needed = c.tiniest(team);
     ROLLED_ON_GPU
     for (int inwards = 0; inwards < 2; ++inwards)

@@ -37,16 +37,12 @@ struct Finding {
   int fault, culprit;
 };
 
-template <class Team> FN Finding first_fault(const Team& team, const Instance& it, int* scratch) {
+// Whether the stops are somewhere, with costs between them.
+template <class Team>
+FN Finding first_bad_place(const Team& team, const Instance& it, int* scratch) {
   const Batch& batch = it.batch;
   const int stops = batch.stops;
-
-  // Pairs that name each stop once make a tour when they are served in turn.
-  int at = first_misplaced(team, it, scratch,
-                           [&](int at) { return at < batch.n ? it.in_turn(at) : batch.end; });
-  if (at < stops)
-    return {BAD_PAIR, (at - 1) / 2};
-  at = first_where(team, stops, [&](int stop) {
+  int at = first_where(team, stops, [&](int stop) {
     return it.location(stop) < 0 && !(stop == 0 && batch.flags & FREE_START);
   });
   if (at < stops)
@@ -72,6 +68,19 @@ template <class Team> FN Finding first_fault(const Team& team, const Instance& i
     if (at < stops)
       return {BAD_COST, at};
   }
+  return {NONE, 0};
+}
+
+template <class Team> FN Finding first_fault(const Team& team, const Instance& it, int* scratch) {
+  const Batch& batch = it.batch;
+  const int stops = batch.stops;
+  // Pairs that name each stop once make a tour when they are served in turn.
+  int at = first_misplaced(team, it, scratch,
+                           [&](int at) { return at < batch.n ? it.in_turn(at) : batch.end; });
+  if (at < stops)
+    return {BAD_PAIR, (at - 1) / 2};
+  if (const Finding found = first_bad_place(team, it, scratch); found.fault)
+    return found;
   if (batch.initial.data) {
     at = first_misplaced(team, it, scratch,
                          [&](int at) { return index_entry(batch.initial, stops, it.row, at); });

@@ -5,13 +5,14 @@ import pytest
 import gpusolve
 from gpusolve.backends import cpu, driver, loading
 from gpusolve.settings import INITS, SCHEMES
-from tests.instances import asymmetric, plane, trace
+from tests.instances import asymmetric, plane, trace, turn_off
 from tests.released.cases import awkward
+from tests.rules.mixes import instance_of, mix
 
 
 def assert_all_agree(monkeypatch, instances, **options):
     def solved(batch=instances, **more):
-        return trace(gpusolve.solve_batch(batch, seed=11, **options, **more))
+        return trace(gpusolve.solve_stream(batch, seed=11, **options, **more))
 
     expected = solved(backend="numpy")
     for isa in cpu.instruction_sets():
@@ -89,3 +90,21 @@ def test_memetic_in_windows_of_a_long_tour(monkeypatch):
 def test_the_seed_matters():
     tours = {tuple(gpusolve.solve(plane(40), iterations=50, seed=seed).tour) for seed in range(5)}
     assert len(tours) == 5
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_rules_on_short_tours(monkeypatch, exact):
+    turn_off(monkeypatch, *["exact"] * (not exact))
+    instances = [instance_of(mix(seed, 3, chance=0.5)) for seed in range(24)]
+    assert_all_agree(monkeypatch, instances, iterations=25)
+
+
+def test_rules_on_tours_that_breed(monkeypatch):
+    timed = ["lone", "capacity", "windows", "service", "max_ride", "before", "penalties", "ends"]
+    instances = [
+        instance_of(mix(1, 12, only=timed, loose=3)),
+        instance_of(mix(2, 10, only=["roads", "shift", "durations"], loose=2)),
+        plane(34, loading="lifo"),
+        plane(10, loading="fifo", capacity=4),
+    ]
+    assert_all_agree(monkeypatch, instances, iterations=300, restarts=3)

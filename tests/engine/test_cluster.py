@@ -16,6 +16,7 @@ from gpusolve.backends.reference import Reference
 from gpusolve.engine import cutting
 from gpusolve.engine.cluster import Cluster
 from gpusolve.errors import BackendError
+from gpusolve.problem.batch import Size
 from gpusolve.settings import Settings
 from tests.conftest import DATA
 from tests.instances import asymmetric, plane, trace
@@ -94,8 +95,8 @@ def test_arrays_and_what_workers_have_to_say(cluster, monkeypatch):
     )
     cluster.client.run(exec, lose, {}, workers=list(cluster.client.nthreads())[1:])
     told = []
-    workers = Cluster(cluster.client, Settings(seed=9), Workload(1, 5, 1), False, told.append)
-    workers.get_ready([5])
+    workers = Cluster(cluster.client, Settings(seed=9), Workload(1, Size(5), 1), False, told.append)
+    workers.get_ready([Size(5)])
     assert workers.capacity.step_rate == Reference.capacity.step_rate
     assert len(told) == 1 and "using the numpy back end" in told[0]
 

@@ -22,11 +22,10 @@ def as_json(**extras):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (LKH.replace("3 1 0 0 0 0 5", "3 1 10 20 0 0 5"), "line 14: time windows"),
-        ("CAPACITY : 1\n" + LKH, "line 1: capacities that could bind"),
-        ("VEHICLES : 2\n" + LKH, "line 1: several vehicles"),
+        (LKH.replace("3 1 0 0 0 0 5", "3 1 20 10 0 0 5"), "line 14: node 3's window closes"),
+        ("CAPACITY : 1\n" + LKH.replace("4 -1", "4 -2"), "line 16: node 4 has the demand -2"),
+        ("VEHICLES : 2\n" + LKH, "line 1: this needs a fleet"),
         ("DISTANCE : 200\n" + LKH, "limits on a route's length"),
-        (LKH.replace("PDTSP", "PDTSPL"), r"line 2: .*LIFO"),
         (LKH.replace("PDTSP", "1-PDTSP"), "TYPE 1-PDTSP is not supported"),
         (LKH.replace("1\n-1", "1\n2\n-1"), "several depots"),
         (LKH.replace("EUC_2D", "XRAY1"), "line 4: EDGE_WEIGHT_TYPE is XRAY1"),
@@ -45,7 +44,7 @@ def as_json(**extras):
         (CSV.format("", ",5", ""), "line 3: the row has 6 cells"),
         (CSV.format("", "", "").replace("3,3", "3,"), "line 4: pickup_y is missing"),
         (CSV.format("", "", "").replace("depot,0,0,,\n", ""), "no depot"),
-        ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0\n", "time windows"),
+        ("25 200 1\n0 40 50 0 0 1236 0 0 0\n1 45 68 -10 912 967 90 11 0\n", "line 1: .*fleet"),
         ("DIMENSION: 3\n0 1 1\n1 0\n1 1 0\n", "line 3: the row has 2 entries"),
         ("", "empty"),
         ("Dear dispatcher,\n", "not recognised"),

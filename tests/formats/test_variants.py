@@ -13,8 +13,9 @@ TEXT = [
     *(DATA / name for name in ("meals.txt", "precedence.tsp", "siblings.pdtsp", "courier.csv")),
     INPUTS / "halves-round-up.pdt",
     INPUTS / "lkh.pdtsp",
+    *sorted((DATA / "rules").iterdir()),
 ]
-JSON = [DATA / name for name in ("roads.json", "precedence.json", "batch.jsonl")]
+JSON = [DATA / name for name in ("roads.json", "precedence.json", "batch.jsonl", "shuttle.json")]
 
 ANY_FILE = {
     **{

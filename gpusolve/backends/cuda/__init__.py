@@ -15,7 +15,7 @@ from gpusolve.backends.protocol import Capacity
 from gpusolve.errors import BackendError
 from gpusolve.headers import MOST_REGISTERS
 from gpusolve.problem.arrays import is_on_gpu
-from gpusolve.problem.batch import Batch, Tours
+from gpusolve.problem.batch import Batch, Size, Tours
 from gpusolve.settings import Settings
 
 # Two waves are on the device at once, each with its tables and its teams' scratch.
@@ -48,14 +48,14 @@ class Cuda:
         self.capacity = self._capacity("walk", registers=None)
 
     def get_ready(
-        self, sizes: Iterable[int], settings: Settings, announce: Callable[[str], None]
+        self, sizes: Iterable[Size], settings: Settings, announce: Callable[[str], None]
     ) -> None:
-        names = {name for n in sizes for name in kernels_for(n, settings)}
+        names = {name for size in sizes for name in kernels_for(size, settings)}
         try:
             self._gpu.compile(names, announce)
         except MemoryError:
             raise BackendError("the GPU has no memory left for the kernels") from None
-        for name in sorted(names & {"walk", settings.method}):
+        for name in sorted(names & {"walk", "ruled_walk", settings.method}):
             self.capacity = self._capacity(name, self._gpu.function(name).registers)
 
     def solve(

@@ -9,13 +9,16 @@ import gpusolve
 from gpusolve.settings import INITS, METHODS
 from tests.instances import asymmetric, plane, trace
 from tests.released.cases import awkward, on_earth
+from tests.rules.mixes import instance_of, mix
 
-NAMES = (*METHODS, "set-up", "arrays")
+NAMES = (*METHODS, "set-up", "arrays", "rules")
 
 
 def run(name, backend):
     if name == "arrays":
         return _arrays(backend)
+    if name == "rules":
+        return _rules(backend)
     if name == "set-up":  # numbering by locality, scaling, and the sphere
         instances = [plane(64), asymmetric(64), awkward(4), on_earth(3, "haversine")]
         options = {"iterations": 0, "restarts": 1}
@@ -33,6 +36,20 @@ def run(name, backend):
             "restarts": 2,
         }
     return trace(gpusolve.solve_batch(instances, backend=backend, threads=1, **options))
+
+
+def _rules(backend):
+    """Every rule: proofs, a failure, and searches that breed, on a matrix and on points."""
+    loose = ["lone", "capacity", "windows", "service", "max_ride", "before", "penalties"]
+    given = [mix(seed, 3, chance=0.6) for seed in (3, 4, 5)]
+    given += [
+        mix(1, 10, only=loose, loose=3),
+        mix(2, 9, only=["lone", "loading", "durations", "shift", "ends"]),
+    ]
+    instances = [*map(instance_of, given), plane(18, capacity=3, loading="lifo")]
+    return trace(
+        gpusolve.solve_stream(instances, backend=backend, threads=1, iterations=25, restarts=2)
+    )
 
 
 def _arrays(backend):

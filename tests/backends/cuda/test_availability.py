@@ -12,6 +12,7 @@ import gpusolve
 from gpusolve.backends import choice, timing
 from gpusolve.backends.cuda import Cuda, gpu
 from gpusolve.errors import BackendError
+from gpusolve.problem.batch import Size
 from gpusolve.settings import Settings
 from gpusolve.study import diagnosis
 from tests.instances import plane, trace
@@ -147,7 +148,9 @@ LONG = 1e9  # steps
 
 
 def chosen(options, instances, steps=LONG, n=101):
-    return choice.choose(Settings(**options), choice.Workload(instances, n, steps), print).name
+    return choice.choose(
+        Settings(**options), choice.Workload(instances, Size(n), steps), print
+    ).name
 
 
 @pytest.mark.parametrize(

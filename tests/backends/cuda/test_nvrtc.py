@@ -1,21 +1,19 @@
 import ctypes
 import re
-from functools import cache
 
 import pytest
 
 from gpusolve import headers
 from gpusolve.backends.device import KERNELS
-from tests.backends.cuda import nvrtc
+from tests.backends.cuda.nvrtc import compile_for
 from tests.compiling import layout_assertions
 
 pytestmark = pytest.mark.cuda
 pytest.importorskip("cupy")
-compile_for = cache(nvrtc.compile_for)
 
-# Every kernel for one architecture, and the hungriest for the oldest and the newest too.
+# Every kernel for one architecture, and the hungriest for the newest too.
 # benchmarks/gpu_resources.py has them all.
-BUILDS = [(90, name) for name in KERNELS] + [(75, "ip1"), (120, "ip1")]
+BUILDS = [(90, name) for name in KERNELS] + [(120, "ip1")]
 
 
 @pytest.mark.parametrize(("architecture", "kernel"), BUILDS)

@@ -13,6 +13,7 @@ from gpusolve.backends import driver as launching
 from gpusolve.cli import app
 from gpusolve.engine import cutting
 from gpusolve.errors import BackendError
+from gpusolve.problem.batch import Size
 from gpusolve.study import diagnosis
 from tests.backends.cuda import cases
 from tests.backends.cuda.mock.driver import DEFAULT_SHARED_LIMIT
@@ -159,7 +160,7 @@ def test_teams_are_sized_for_the_kernels_own_registers(driver, registers, warps)
     driver.attributes |= {"MaxThreadsPerMultiProcessor": 2048, "MaxBlocksPerMultiprocessor": 32}
     driver.attributes["MaxSharedMemoryPerMultiprocessor"] = 1 << 20
     driver.registers, backend = registers, cuda.Cuda()
-    backend.get_ready([101], gpusolve.settings.Settings(), print)
+    backend.get_ready([Size(101)], gpusolve.settings.Settings(), print)
     assert backend.capacity.teams == 2 * warps
 
 
@@ -181,7 +182,7 @@ def test_selftest_checks_every_kernel_and_keeps_the_timing(driver, monkeypatch):
     report = CliRunner().invoke(app, ["selftest"])
     assert report.exit_code == 0, report.output
     assert "Mock, device 0, sm_90" in report.output and "NVRTC 1" in report.output
-    assert report.output.count(" cuda ") == report.output.count("same tours as cpu") == 17
+    assert report.output.count(" cuda ") == report.output.count("same tours as cpu") == 19
     assert {launch.kernel for launch in driver.logged("launch")} == set(launching.KERNELS)
     for search in "exact", "small", "population", "thesis":
         assert timing.speed_up(cuda.Cuda(), choice.create("cpu"), search) > 0

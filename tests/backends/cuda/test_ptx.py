@@ -15,11 +15,13 @@ pytestmark = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("capability", "threads", "shared"),
-    [(75, 32, 99 << 10), (90, 64, block_bytes(2)), (90, 96, 7 << 10)],
-)
-@pytest.mark.parametrize("name", cases.NAMES)
+# The oldest architecture differs in how teams reduce, which these cases cover.
+RUNS = [(name, 75, 32, 99 << 10) for name in ("memetic", "sp3")]
+RUNS += [(name, 90, 64, block_bytes(2)) for name in cases.NAMES]
+RUNS += [(name, 90, 96, 7 << 10) for name in cases.NAMES]
+
+
+@pytest.mark.parametrize(("name", "capability", "threads", "shared"), RUNS)
 def test_gives_the_reference_tours(driver, monkeypatch, name, capability, threads, shared):
     """With one to three warps in a block, and with jobs in shared memory, in global, or in both."""
     driver.use(CAPABILITIES.index(capability))

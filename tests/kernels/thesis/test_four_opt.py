@@ -3,7 +3,8 @@
 import ctypes
 from collections import Counter
 from functools import cache
-from itertools import pairwise, product
+from itertools import product
+from operator import getitem
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from gpusolve.backends.reference.thesis.four_opt import four_opt
 
 
 def cost(c, tour):
-    return sum(c[a][b] for a, b in pairwise([*tour, 0]))
+    return sum(map(getitem, map(c.__getitem__, tour), [*tour[1:], 0]))
 
 
 def feasible(tour):

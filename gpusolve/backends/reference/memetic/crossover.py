@@ -38,9 +38,9 @@ def list_differences(child: Ints, parent: Ints) -> list[int]:
     return sorted({*changed.tolist(), *successors(child)[changed].tolist()} - {0})
 
 
-def rival_of(child: Ints, members: Ints, parent: int) -> int:
-    """The member most like a child, if any is alike. Otherwise `parent`."""
-    after, a, b = successors(child), members[:, :-1], members[:, 1:]
+def rival_of(after: Ints, members: Ints, parent: int) -> int:
+    """The member most like a child with these successors, if any is alike. Otherwise `parent`."""
+    a, b = members[:, :-1], members[:, 1:]
     differing = ((after[a] != b) & (after[b] != a)).sum(axis=1)
-    alike = differing.min() * 100 < tuning.ALIKE_PERCENT * len(child)
+    alike = differing.min() * 100 < tuning.ALIKE_PERCENT * len(after)
     return int(differing.argmin()) if alike else parent

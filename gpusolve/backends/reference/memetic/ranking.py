@@ -1,20 +1,24 @@
 """The population of one instance: rounds of walks, and the ranking between them."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from typing import Any
 
 from gpusolve.backends.budget import Budget
 from gpusolve.backends.reference.memetic.schedule import RoundPlan, next_round
 from gpusolve.backends.reference.memetic.walk import Walk
 from gpusolve.backends.reference.platform.random import derive
 from gpusolve.backends.reference.problem.instance import Instance
-from gpusolve.headers import FOUNDING_TURNS, NEVER, QUENCH_STEPS_PER_STOP
+from gpusolve.headers import FOUNDING_TURNS, INFEASIBLE, NEVER, QUENCH_STEPS_PER_STOP
 
 
 class Population:
-    def __init__(self, instance: Instance, seed: int, budget: Budget) -> None:
+    def __init__(
+        self, instance: Instance, seed: int, budget: Budget, new_walk: Callable[..., Any]
+    ) -> None:
+        self.new_walk = new_walk
         self.instance, self.seed, self.allowance = instance, seed, budget.allowance
-        self.widths = budget.widths(instance.batch.n)
+        self.widths = budget.widths(instance.batch.size)
         self.members: list[Walk] = []  # cheapest first
         self.children: list[Walk] = []
         self.turns, self.progress, self.last_steps = FOUNDING_TURNS, 0.0, 0.0
@@ -39,9 +43,9 @@ class Population:
 
     def found(self) -> Iterator[None]:
         if self.instance.initial is not None:
-            self.members.append(Walk(self.instance, self.instance.initial))
+            self.members.append(self.new_walk(self.instance.initial))
         while len(self.members) < self.widths.starters and not self.allowance.quenching:
-            self.members.append(Walk(self.instance))
+            self.members.append(self.new_walk())
             yield from self.members[-1].build(self.key(len(self.members) - 1))
 
     def plan(self) -> RoundPlan:
@@ -69,7 +73,7 @@ class Population:
                 continue
             parent = index % len(members)
             mate = (parent + 1 + (key >> 40) % max(1, len(members) - 1)) % len(members)
-            self.children.append(child := Walk(self.instance, rival=parent))
+            self.children.append(child := self.new_walk(rival=parent))
             yield from child.breed(key, steps, plan, members, mate)
 
     def select(self) -> None:
@@ -81,7 +85,7 @@ class Population:
         alive = [it for it in self.members + self.children if it in holders and it.cost < NEVER]
         self.members, self.children = sorted(alive, key=lambda member: member.cost), []
         instance = self.instance
-        if self.members and self.members[0].cost < instance.cost:
+        if self.members and self.members[0].cost < min(instance.cost, INFEASIBLE):
             instance.history.append((self.members[0].cost, instance.iterations))
         if self.members:
             instance.best, instance.cost = self.members[0].best, self.members[0].cost

@@ -42,17 +42,25 @@ def next_round(
 ) -> RoundPlan:
     """What to do with `progress` of the budget gone. A racing round has at least `least` steps."""
     race_ends = tuning.RACE_ENDS if widths.population > 1 else tuning.LONE_RACE_ENDS
+    race_ends, breeding_ends = (
+        race_ends * (1 - widths.lone_share),
+        BREEDING_ENDS - widths.lone_share,
+    )
     left = max(0, math.floor(budget) - spent)
     if progress < race_ends:
         worthwhile = min(widths.starters * LEAST_JOB_STEPS / 4, budget * race_ends / 2)
         wanted = max(budget * (race_ends / tuning.RACE_ROUNDS), least, worthwhile)
         return race_round(widths, budget * race_ends, wanted, progress / race_ends, left)
 
-    if progress >= BREEDING_ENDS:
+    if breeding_ends <= progress < breeding_ends + widths.lone_share / 2:
+        steps = min(left, math.ceil((BREEDING_ENDS - progress) * budget))
+        heats = int(tuning.LONE_FIRST_HEAT * FIXED_ONE), int(tuning.LONE_LAST_HEAT * FIXED_ONE)
+        return RoundPlan(steps, False, 1, widths.least_runners, *heats, 1 << 30)
+    if progress >= breeding_ends:
         members, walks = 1, widths.least_runners
         first, last = tuning.QUENCH_FIRST_HEAT, tuning.QUENCH_LAST_HEAT
     else:
-        bred = (progress - race_ends) / (BREEDING_ENDS - race_ends)
+        bred = (progress - race_ends) / (breeding_ends - race_ends)
         shrinking = max(0, widths.population - tuning.LAST_POPULATION)
         members = widths.population - round(shrinking * fourth_root(bred * bred * bred))
         walks = max(members, widths.least_children)

@@ -17,9 +17,9 @@ from gpusolve.backends.reference.memetic.recreate import recreate
 from gpusolve.backends.reference.memetic.restructure import restructure
 from gpusolve.backends.reference.memetic.ruin import Places, ruin
 from gpusolve.backends.reference.memetic.schedule import RoundPlan
-from gpusolve.backends.reference.platform.random import MASK, Random, derive
+from gpusolve.backends.reference.platform.random import MASK, derive, stream
 from gpusolve.backends.reference.problem.instance import Instance
-from gpusolve.backends.reference.problem.tour import length
+from gpusolve.backends.reference.problem.tour import length, successors
 from gpusolve.backends.reference.thesis.construction import insert_requests
 from gpusolve.headers import ALPHA_ONE, ANNEAL, BREED, BUILD, NEVER
 from gpusolve.problem.arrays import Ints
@@ -38,7 +38,7 @@ class Walk:
         """Inserts the requests in random order: a skeleton anywhere, the rest by neighbours."""
         c, n = self.c, len(self.c)
         requests = [(p, d) for p, d in enumerate(self.twins.tolist()) if d > 0]
-        _stream(key, BUILD, 0).shuffle(requests)
+        stream(key, BUILD, 0).shuffle(requests)
         count = max(tuning.SMALLEST_SKELETON, n // tuning.SKELETON_SHARE) // 2
         rest = np.array(requests[count:], dtype=int).ravel()
         for skeleton in insert_requests(c, requests[:count], ALPHA_ONE, in_order=True):
@@ -48,7 +48,7 @@ class Walk:
         chain = Chain(self.best, self.twins)
         for pickup in rest[::2].tolist():
             chain.remove_request(pickup)
-        self.cost = recreate(chain, c, Places(self.instance.near, []), _stream(key, BUILD, 1))
+        self.cost = recreate(chain, c, Places(self.instance.near, []), stream(key, BUILD, 1))
         self.best = self.current = np.array(chain.stops)
 
     def breed(
@@ -58,7 +58,7 @@ class Walk:
         c, parent, mate = self.c, members[self.rival], members[mate_rank]
         long_edge = tuning.LONG_EDGE * parent.cost // len(c)
         for index in range(0 if parent is mate else tuning.SPLICES):
-            random = _stream(key, BREED, index)
+            random = stream(key, BREED, index)
             chain = Chain(splice(parent.best, mate.best, random), self.twins)
             remove_damage(chain, c, parent.best, mate.best, long_edge)
             cost = recreate(chain, c, Places(self.instance.near, []), random)
@@ -70,14 +70,16 @@ class Walk:
         self.current, focus = self.best, list_differences(self.best, parent.best)
         steps = min(steps, plan.least_steps + plan.steps_per_difference * len(focus))
         yield from self.anneal(key, steps, plan, focus)
-        self.rival = rival_of(self.best, np.array([each.best for each in members]), self.rival)
+        self.rival = rival_of(
+            successors(self.best), np.array([each.best for each in members]), self.rival
+        )
 
     def anneal(self, key: int, steps: int, plan: RoundPlan, focus: list[int]) -> Iterator[None]:
         c, places = self.c, Places(self.instance.near, focus)
         cooling = ((plan.first_heat - plan.last_heat) << 24) // max(steps, 1)
         cost = length(c, self.current)
         for step in range(steps):
-            random = _stream(key, ANNEAL, step)
+            random = stream(key, ANNEAL, step)
             places.move_window(MASK ^ derive(key, ANNEAL), step)
             edge = self.cost * (1 / len(c))
             heat = plan.first_heat - (cooling * step >> 24)
@@ -99,7 +101,3 @@ class Walk:
                 self.cost, self.best = trial, self.current
             self.instance.iterations += 1
             yield
-
-
-def _stream(key: int, phase: int, index: int) -> Random:
-    return Random(derive(derive(key, phase), index))

@@ -19,6 +19,10 @@ def derive(key: Any, index: Any) -> Any:
     return mix((mix(key) + (index * GOLDEN & MASK) + 1) & MASK)
 
 
+def stream(key: int, phase: int, index: int) -> "Random":
+    return Random(derive(derive(key, phase), index))
+
+
 class Random:
     def __init__(self, key: int) -> None:
         self.state = key

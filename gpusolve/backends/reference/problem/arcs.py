@@ -14,7 +14,10 @@ def fill_arcs(instance: Instance) -> None:
     if instance.matrix is not None:
         costs = instance.costs(origins, destinations)
         costs[0, 0] = 0
-        instance.c, instance.scale = scaled_matrix(costs)
+        rules = instance.batch.rules
+        instance.c, instance.scale = scaled_matrix(
+            costs, not rules or "penalties" not in rules.arrays
+        )
         return
     # No two stops are further apart than twice the furthest from any one, give or take rounding.
     reach = instance.costs(route[1], route).max()

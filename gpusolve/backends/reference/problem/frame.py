@@ -12,7 +12,7 @@ from gpusolve.settings import Settings
 
 def prepare(instance: Instance, settings: Settings) -> None:
     n = instance.batch.n
-    bred = plan.search_for(n, settings) == "population"
+    bred = plan.search_for(instance.batch.size, settings) == "population"
     number_stops(instance, by_locality=bred and n >= FEWEST_BY_LOCALITY)
     fill_arcs(instance)
     if bred:

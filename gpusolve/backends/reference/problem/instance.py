@@ -31,15 +31,15 @@ class Instance:
         self.history: list[tuple[int, int]] = []  # (cost, iteration) for each new best
 
         # The user's arrays. An entry that should be an index, and is not, becomes -1.
-        self.coords, self.matrix = self._own(batch.coords), self._own(batch.matrix)
-        self.pairs = _indices(self._own(batch.pairs), batch.stops)
+        self.coords, self.matrix = self.own(batch.coords), self.own(batch.matrix)
+        self.pairs = _indices(self.own(batch.pairs), batch.stops)
         self.given = (
-            None if batch.initial is None else _indices(self._own(batch.initial), batch.stops)
+            None if batch.initial is None else _indices(self.own(batch.initial), batch.stops)
         )
         self.locations = np.arange(batch.stops)
         if batch.locations is not None:
             table = self.coords if self.matrix is None else self.matrix
-            self.locations = _indices(self._own(batch.locations), len(table))
+            self.locations = _indices(self.own(batch.locations), len(table))
         if batch.free_start:
             self.locations[0] = ANYWHERE
 
@@ -65,7 +65,8 @@ class Instance:
         free = (origins == destinations) | (origins == ANYWHERE) | (destinations == ANYWHERE)
         return np.where(free, 0.0, rounded(costs, self.batch.rounding))
 
-    def _own(self, array: Any) -> Any:
+    def own(self, array: Any) -> Any:
+        """Its row of one of the batch's arrays."""
         return None if array is None else array[self.row if len(array) > 1 else 0]
 
 

@@ -16,7 +16,7 @@ def scale_for(largest: float) -> float:
     return math.ldexp(1, min(ORDINARY_BITS - math.frexp(largest)[1], 1000))
 
 
-def scaled_matrix(costs: Floats) -> tuple[Ints, float]:
+def scaled_matrix(costs: Floats, all_served: bool = True) -> tuple[Ints, float]:
     """A matrix of stops in integers, and its scale. Overwrites `costs`.
 
     A few huge entries, such as 2147483647 for "no road", would round the others away. So the scale
@@ -24,13 +24,19 @@ def scaled_matrix(costs: Floats) -> tuple[Ints, float]:
     """
     largest = costs.max()
     if largest > HUGE_ARC * _least_needed(costs) and not _exact(costs, largest):
-        _remove_tolls(costs)
+        if all_served:  # a stop that is left out pays no toll
+            _remove_tolls(costs)
         ordinary = costs <= HUGE_ARC * max(
             _bottleneck(costs), _bottleneck(costs.T), _tiniest(costs)
         )
         ordinary &= np.isfinite(costs)
         largest = costs.max(where=ordinary, initial=0) * (1 if ordinary.all() else HEADROOM)
     scale = scale_for(largest) if 0 < largest < np.inf else 1.0
+    return scaled(costs, scale), scale
+
+
+def scaled(costs: Floats, scale: float) -> Ints:
+    """Overwrites `costs`."""
     forbidden = np.isinf(costs)
     with np.errstate(over="ignore"):
         costs *= scale
@@ -39,7 +45,7 @@ def scaled_matrix(costs: Floats) -> tuple[Ints, float]:
     # A double's bits rise with its logarithm.
     costs[huge] = knee + ((costs[huge].view(np.int64) - knee.view(np.int64)) >> LOG_SHIFT)
     costs[forbidden] = FORBIDDEN
-    return np.rint(costs, out=costs).astype(np.int32), scale
+    return np.rint(costs, out=costs).astype(np.int32)
 
 
 def _exact(costs: Floats, largest: float) -> bool:

@@ -22,9 +22,18 @@ def first_misplaced(instance: Instance, tour: Ints) -> int | None:
 
 def first_fault(instance: Instance) -> tuple[int, int]:
     """A Fault, and the request, stop or position that has it."""
-    batch, locations = instance.batch, instance.locations
     if (at := first_misplaced(instance, instance.in_turn)) is not None:
         return headers.BAD_PAIR, (at - 1) // 2
+    if (found := first_bad_place(instance))[0]:
+        return found
+    if instance.given is not None and (at := first_misplaced(instance, instance.given)) is not None:
+        return headers.BAD_INITIAL, at
+    return headers.NONE, 0
+
+
+def first_bad_place(instance: Instance) -> tuple[int, int]:
+    """Whether the stops are somewhere, with costs between them."""
+    batch, locations = instance.batch, instance.locations
     if (at := _first(locations[batch.free_start :] < 0)) is not None:
         return headers.BAD_LOCATION, at + batch.free_start
     if instance.coords is not None:
@@ -38,8 +47,6 @@ def first_fault(instance: Instance) -> tuple[int, int]:
         )
         if (at := _first(~usable.all(axis=1))) is not None:
             return headers.BAD_COST, at
-    if instance.given is not None and (at := first_misplaced(instance, instance.given)) is not None:
-        return headers.BAD_INITIAL, at
     return headers.NONE, 0
 
 

@@ -35,7 +35,9 @@ struct Meeting {
 enum Purpose { BARRIER, SHUFFLE, BALLOT };
 
 struct Fiber {
-  ucontext_t context;
+  ucontext_t context; // where it starts
+  void* place[5];     // where it goes on, once it has been left
+  bool left;
   const void* stack;
   size_t stack_bytes;
   void* sanitizer;
@@ -73,18 +75,22 @@ void arrive_on_stack() {
   }
 }
 
-// getcontext and setcontext, since the sanitizers intercept swapcontext.
+[[gnu::noinline]] void resume(Fiber& fiber) {
+  if (fiber.left)
+    __builtin_longjmp(fiber.place, 1);
+  setcontext(&fiber.context);
+}
+
+// The sanitizers intercept swapcontext and longjmp. These builtins make no system call either.
 void switch_to(Fiber& from, Fiber& to) {
-  volatile bool resumed = false;
-  getcontext(&from.context);
-  if (resumed)
+  from.left = true;
+  if (__builtin_setjmp(from.place))
     return arrive_on_stack();
-  resumed = true;
   if (__sanitizer_start_switch_fiber)
     __sanitizer_start_switch_fiber(nullptr, to.stack, to.stack_bytes);
   if (__tsan_switch_to_fiber)
     __tsan_switch_to_fiber(to.sanitizer, NO_SYNC);
-  setcontext(&to.context);
+  resume(to);
 }
 
 // Runs the next fiber that can go on, counting up in one launch and down in the next.
@@ -146,6 +152,7 @@ void prepare(Fiber& fiber) {
     fiber.stack_bytes = STACK_BYTES;
     fiber.sanitizer = __tsan_create_fiber ? __tsan_create_fiber(0) : nullptr;
   }
+  fiber.left = false;
   getcontext(&fiber.context);
   fiber.context.uc_stack.ss_sp = const_cast<void*>(fiber.stack);
   fiber.context.uc_stack.ss_size = STACK_BYTES;

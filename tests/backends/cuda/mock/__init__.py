@@ -9,8 +9,9 @@ import gc
 import platform
 import re
 import sys
-from functools import cache
+from functools import cache, partialmethod
 
+from tests.backends.cuda import nvrtc
 from tests.backends.cuda.mock import linking
 from tests.backends.cuda.mock.driver import Driver
 from tests.compiling import cache_folder
@@ -38,7 +39,16 @@ def install():
     compiler._set_kernel_cache_backend(
         compiler._DiskKernelCacheBackend(str(cache_folder() / "cupy"))
     )
+    compiler._NVRTCProgram.compile = partialmethod(_compile_once, compiler._NVRTCProgram.compile)
     return driver
+
+
+def _compile_once(program, by_cupy, options, log_stream=None):
+    """Every kernel is assembled for sm_90 anyway, which gives its PTX too."""
+    if "-arch=compute_90" not in options or not program.src:
+        return by_cupy(program, options, log_stream)
+    others = [option for option in options if option != "-arch=compute_90"]
+    return nvrtc.build(90, program.src, others).ptx.encode(), None
 
 
 def forget_the_gpus():

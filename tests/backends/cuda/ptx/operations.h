@@ -139,6 +139,8 @@ inline void define_doubles() {
   LANEWISE("abs.f64", T, std::fabs(a));
   LANEWISE("min.f64", T, std::fmin(a, b));
   LANEWISE("max.f64", T, std::fmax(a, b));
+  LANEWISE("setp.nan.f64", bool, a != a || b != b);
+  LANEWISE("setp.num.f64", bool, a == a && b == b);
   LANEWISE("setp.equ.f64", bool, !(a < b || a > b));
   LANEWISE("setp.neu.f64", bool, a != b);
   LANEWISE("setp.ltu.f64", bool, !(a >= b));

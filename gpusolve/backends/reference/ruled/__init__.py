@@ -1,0 +1,1 @@
+"""The searches of instances with rules."""

@@ -1,0 +1,1 @@
+"""A file for each rule: its tables, and what it makes of a tour."""
