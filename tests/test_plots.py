@@ -48,6 +48,18 @@ def test_a_bare_matrix_cannot_be_drawn():
         plots.plot_tour(gpusolve.solve(asymmetric(2)))
 
 
+def test_a_timeline_has_a_row_and_a_load_for_each_stop():
+    shuttle = gpusolve.read(DATA / "shuttle.json")
+    solution = gpusolve.solve(replace(shuttle, request_ids=(AWKWARD, *"bcde")))
+    axes = rendered(plots.plot_timeline(solution))
+    labels = [text.get_text() for text in axes.get_yticklabels()]
+    assert len(labels) == len(solution.tour) + 1 and f"pickup {AWKWARD}" in labels
+    (pickups,) = (it for it in axes.collections if it.get_label() == "pickup")
+    assert pickups.get_offsets()[:, 0].tolist() == [
+        it.start for it in solution.stops if it.action == "pickup"
+    ]
+
+
 def test_convergence_shows_the_history():
     solution = gpusolve.solve(replace(plane(30), name=AWKWARD), method="sp1", patience=20)
     axes = rendered(plots.plot_convergence(solution))

@@ -4,17 +4,17 @@ import csv
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from gpusolve.formats import stop_table
+from gpusolve.problem.instance import Instance
 from gpusolve.problem.result import Result
-from gpusolve.problem.solution import Solution, Stop, closed_route, plain_number
+from gpusolve.problem.solution import Stop, plain_number
 from gpusolve.store.columns import Columns
 
 LONGEST_SHOWN_TOUR = 25  # stops, in a table of several instances
-STOP_COLUMNS = ("stop", "action", "request", "location", "leg", "total")
 RESULT_COLUMNS = (
     "name",
     "cost",
@@ -27,6 +27,7 @@ RESULT_COLUMNS = (
     "error",
     "tour",
 )
+RULE_COLUMNS = ("penalty", "skipped")
 
 
 def printable(text: str) -> str:
@@ -73,27 +74,33 @@ def print_json(results: Iterable[Result]) -> None:
     sys.stdout.writelines(json.dumps(result.to_json()) + "\n" for result in results)
 
 
-def result_row(result: Result) -> list[object]:
-    line = result.to_json() | {"tour": " ".join(map(str, result.tour))}
-    return [line.get(column) for column in RESULT_COLUMNS]
+def result_row(result: Result, columns: Sequence[str]) -> list[object]:
+    line = result.to_json() | {
+        key: " ".join(map(str, getattr(result, key))) for key in ("tour", "skipped")
+    }
+    return [line.get(column) for column in columns]
 
 
-def stop_rows(solution: Solution) -> Iterator[tuple[int, str, str, str, float, float]]:
-    """A dispatcher's list, in STOP_COLUMNS, with the return to the depot if there is one."""
-    instance = solution.instance
-    route = closed_route(instance, solution.tour)
-    stops = solution.stops + [Stop(int(at), "end", None) for at in route[len(solution.tour) :]]
-    legs = [0.0, *instance.costs(route[:-1], route[1:]).tolist()]
-    for index, (stop, leg, total) in enumerate(zip(stops, legs, accumulate(legs), strict=False)):
-        request = "" if stop.request is None else str(stop.request)
-        yield index, stop.action, request, instance.location_id(stop.location), leg, total
+def print_stops(instance: Instance, stops: Sequence[Stop]) -> None:
+    columns = stop_table.WITH_SCHEDULE if instance.rules else stop_table.COLUMNS
+    rows = [
+        [
+            cell if isinstance(cell, str) else (number if at < 6 else _time)(cell)
+            for at, cell in enumerate(row[: len(columns)])
+        ]
+        for row in stop_table.stop_rows(instance, stops)
+    ]
+    print_table([columns, *rows], left=(1, 2, 3))
 
 
-def print_stops(solution: Solution) -> None:
-    print(f"{printable(solution.name)}: cost {number(solution.cost)}")
-    rows = [(str(row[0]), *row[1:4], number(row[4]), number(row[5])) for row in stop_rows(solution)]
-    print_table([STOP_COLUMNS, *rows], left=(1, 2, 3))
-    print()
+def price(cost: str, penalty: float, skipped: Sequence[object]) -> str:
+    left_out = f", penalty {number(penalty)} for skipping {', '.join(map(str, skipped))}"
+    return printable(f"cost {cost}{left_out * bool(skipped)}")
+
+
+def _time(value: float) -> str:
+    """A timestamp keeps its seconds."""
+    return number(value) if abs(value) < 1e5 else f"{value:.3f}".rstrip("0").rstrip(".")
 
 
 class ResultTable:
@@ -116,13 +123,14 @@ class ResultTable:
                 if alone or len(result.tour) <= LONGEST_SHOWN_TOUR
                 else [*result.tour[:8], "..."]
             )
+            skipped = f"  ({len(result.skipped)} skipped, penalty {number(result.penalty)})"
             gap = "-" if result.gap is None else f"{result.gap:.2%}"
             self._row(
                 result.name,
                 number(result.cost),
                 gap,
                 f"{result.seconds:.3f}",
-                " ".join(map(str, shown)),
+                " ".join(map(str, shown)) + skipped * bool(result.skipped),
             )
 
     def _row(self, name: str, cost: str, gap: str, seconds: str, tour: str) -> None:
@@ -135,7 +143,7 @@ class Summary:
 
     def __init__(self, method: str) -> None:
         self.solved = self.failed = self.with_gap = self.at_best = 0
-        self.cost = self.gap = self.seconds = 0.0
+        self.cost = self.gap = self.seconds = self.penalty = 0.0
         self.least, self.most = math.inf, -math.inf
         self._method, self._backends = method, dict[str, None]()
 
@@ -146,6 +154,7 @@ class Summary:
         self.solved += len(costs)
         self.failed += len(solved) - len(costs)
         self.cost += float(costs.sum())
+        self.penalty += float(columns["penalty"].sum())
         self.seconds += float(columns["seconds"].sum())
         self.least, self.most = costs.min(initial=self.least), costs.max(initial=self.most)
         self.with_gap += len(gaps)
@@ -161,6 +170,8 @@ class Summary:
         parts += [f"{self.failed:,} failed"] if self.failed else []
         if self.solved > 1:
             parts.append(f"mean cost {number(self.cost / self.solved)}")
+        if self.solved > 1 and self.penalty:
+            parts.append(f"mean penalty {number(self.penalty / self.solved)}")
         if self.with_gap > 1:
             parts.append(f"mean gap {self.gap / self.with_gap:.3%}")
             parts.append(f"{self.at_best:,} of {self.with_gap:,} at their best known")

@@ -12,6 +12,7 @@ from gpusolve.cli.output import printable
 from gpusolve.errors import SettingsError
 from gpusolve.formats import read
 from gpusolve.formats.tour_files import read_tour
+from gpusolve.problem.instance import Instance
 from gpusolve.solving import solve
 from gpusolve.store.files import replacing
 from gpusolve.store.reader import Results
@@ -21,6 +22,10 @@ app = Typer(
     help="Draw tours and results.\n\nExample: gpusolve plot tour data/town.pdt --out tour.png",
 )
 
+InstanceFile = Annotated[str, Argument(metavar="INSTANCE", help="A file with one instance.")]
+TourFile = Annotated[
+    str | None, Argument(metavar="[TOUR]", help="As for `check`. Default: solve the instance.")
+]
 ResultsFile = Annotated[Path, Argument(metavar="RESULTS.h5", help="From `gpusolve solve --out`.")]
 Names = Annotated[
     list[str] | None,
@@ -35,10 +40,8 @@ Names = Annotated[
 @app.command()
 @shared.with_groups
 def tour(
-    instance: Annotated[str, Argument(metavar="INSTANCE", help="A file with one instance.")],
-    tour: Annotated[
-        str | None, Argument(metavar="[TOUR]", help="As for `check`. Default: solve the instance.")
-    ] = None,
+    instance: InstanceFile,
+    tour: TourFile = None,
     out: shared.Picture = Path("tour.png"),
     overwrite: shared.Overwrite = False,
     *,
@@ -49,11 +52,25 @@ def tour(
     Example: gpusolve plot tour data/town.pdt data/town.sol --out tour.png
     """
     problem = read(instance, **reading)
-    _save(
-        lambda: plots.plot_tour(problem, read_tour(tour) if tour else solve(problem).tour),
-        out,
-        overwrite,
-    )
+    _save(lambda: plots.plot_tour(*_tour_of(problem, tour)), out, overwrite)
+
+
+@app.command()
+@shared.with_groups
+def timeline(
+    instance: InstanceFile,
+    tour: TourFile = None,
+    out: shared.Picture = Path("timeline.png"),
+    overwrite: shared.Overwrite = False,
+    *,
+    reading: shared.Reading,
+) -> None:
+    """A tour's schedule: windows, drives, waits, service and loads.
+
+    Example: gpusolve plot timeline data/shuttle.json --out timeline.png
+    """
+    problem = read(instance, **reading)
+    _save(lambda: plots.plot_timeline(*_tour_of(problem, tour)), out, overwrite)
 
 
 @app.command()
@@ -82,6 +99,10 @@ def batch(
     Example: gpusolve plot batch results.h5 --out batch.png
     """
     _save(lambda: plots.plot_batch(Results(results)), out, overwrite)
+
+
+def _tour_of(instance: Instance, path: str | None) -> tuple[Any, Any]:
+    return (instance, read_tour(path)) if path else (solve(instance), None)
 
 
 def _save(draw: Callable[[], Any], out: Path, overwrite: bool) -> None:

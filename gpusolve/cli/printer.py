@@ -7,6 +7,7 @@ from gpusolve.cli import output
 from gpusolve.cli.tour_folder import TourFolder
 from gpusolve.engine.wave import Wave
 from gpusolve.errors import StoreError
+from gpusolve.formats import stop_table
 from gpusolve.problem.solution import Solution
 from gpusolve.settings import Settings
 from gpusolve.store.columns import failures_in, to_columns, to_results
@@ -18,6 +19,7 @@ class Printer:
     def __init__(self, form: Form, settings: Settings, tours: TourFolder | None) -> None:
         self._form, self._settings, self._tours = form, settings, tours
         self._table, self._summary = output.ResultTable(), output.Summary(settings.method)
+        self.has_rules = False  # whether any instance of the run does
         self.troubled = False  # whether any instance failed, or its tour could not be saved
 
     def wave(self, wave: Wave) -> None:
@@ -30,13 +32,21 @@ class Printer:
             self._table.print(list(results))
         elif self._form == "csv":
             first = not self._summary.solved + self._summary.failed
-            output.print_csv([("instance", *output.STOP_COLUMNS)] * first)
-            output.print_csv(
-                (each.name, *row) for each in solutions for row in output.stop_rows(each)
-            )
+            shown = stop_table.WITH_SCHEDULE if self.has_rules else stop_table.COLUMNS
+            output.print_csv([("instance", *shown)] * first)
+            for each in solutions:
+                rows = stop_table.stop_rows(each.instance, each._rows())
+                output.print_csv((each.name, *row[: len(shown)]) for row in rows)
+                output.print_csv(
+                    (each.name, "", "skipped", str(id), *[""] * (len(shown) - 3))
+                    for id in each.skipped
+                )
         elif self._form == "stops":
-            for solution in solutions:
-                output.print_stops(solution)
+            for each in solutions:
+                cost = output.price(output.number(each.cost), each.penalty, each.skipped)
+                print(f"{output.printable(each.name)}: {cost}")
+                output.print_stops(each.instance, each._rows())
+                print()
         sys.stdout.flush()
 
         self._summary.add(columns)

@@ -30,8 +30,10 @@ def report(
     if json:
         output.print_json(results)
     elif csv:
-        output.print_csv([output.RESULT_COLUMNS])
-        output.print_csv(map(output.result_row, results))
+        ruled = any(len(chunk["requests"]) for chunk in results.chunks())
+        columns = output.RESULT_COLUMNS + output.RULE_COLUMNS * ruled
+        output.print_csv([columns])
+        output.print_csv(output.result_row(result, columns) for result in results)
     else:
         _summarise(results)
     if not results.complete:

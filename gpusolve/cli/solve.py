@@ -24,6 +24,7 @@ from gpusolve.problem.batch import Series
 from gpusolve.problem.checking import stop_order
 from gpusolve.problem.solution import Failure
 from gpusolve.settings import DEFAULT_PATIENCE, INITS, METHODS, Options, Settings
+from gpusolve.store.manifest import Manifest
 from gpusolve.store.writer import Writer
 
 LEAST_SEARCH_SECONDS = 0.05  # for a limit that starting Python has already used up
@@ -60,7 +61,7 @@ def _search(
 
 def _form(
     stops: Annotated[
-        bool, Option("--stops", help="List the stops, with leg and running cost.")
+        bool, Option("--stops", help="List the stops, with their costs and schedule.")
     ] = False,
     json: shared.Json = False,
     csv: Annotated[bool, in_output("--csv", help="List the stops as CSV.")] = False,
@@ -128,7 +129,10 @@ def solve(
                 writer = stack.enter_context(
                     Writer(out, settings, resume=resume, overwrite=overwrite)
                 )
-            for wave in _waves(run, inputs, writer, initial, progress):
+            needs_totals = writer or progress.visible or time_limit is not None or form == "csv"
+            manifest = inputs.manifest(digested=bool(writer)) if needs_totals else None
+            printer.has_rules = bool(manifest and manifest.has_rules)
+            for wave in _waves(run, inputs, manifest, writer, initial, progress):
                 with progress.after_wave(wave.count):
                     printer.wave(wave)
     except KeyboardInterrupt:
@@ -143,12 +147,11 @@ def solve(
 def _waves(
     run: Run,
     inputs: Inputs,
+    manifest: Manifest | None,
     writer: Writer | None,
     initial: Path | None,
     progress: Progress,
 ) -> Iterator[Wave]:
-    needs_totals = writer or progress.visible or run.settings.time_limit is not None
-    manifest = inputs.manifest(digested=bool(writer)) if needs_totals else None
     if writer:
         waves = writer.waves(run, inputs, manifest)
         if writer.stored:

@@ -21,9 +21,12 @@ class TourFolder:
 
     def save(self, solution: Solution) -> None:
         stem = self._stem(solution.name)
+        stops = solution.stops if solution.instance.ruled else ()
         files = {
             self._folder / f"{stem}.tour": tour_text(solution),
-            self._folder / f"{stem}.sol": sol_text(solution.instance, solution.tour, solution.cost),
+            self._folder / f"{stem}.sol": sol_text(
+                solution.instance, solution.tour, solution.cost, stops
+            ),
         }
         for path in () if self._overwrite else files:
             refuse_existing(path)

@@ -10,6 +10,7 @@ from gpusolve.engine.wave import Wave
 from gpusolve.problem.arrays import starts
 from gpusolve.problem.batch import Series, Tours
 from gpusolve.problem.result import Result
+from gpusolve.store import schedules
 
 Columns = dict[str, Any]  # lists of str for TEXT, arrays for the others
 
@@ -20,11 +21,13 @@ NUMBERS = {
     "seconds": "<f8",
     "iterations": "<i8",
     "fingerprint": "<u8",
+    **schedules.NUMBERS,
 }
 # Each instance has a run of these, from offsets[i] to offsets[i + 1].
 RAGGED = {
     "tour_offsets": {"tours": "<i4"},
     "history_offsets": {"history_iteration": "<i8", "history_cost": "<f8"},
+    **schedules.RAGGED,
 }
 
 
@@ -48,13 +51,17 @@ def _of_results(results: Sequence[Result]) -> Columns:
     history = np.concatenate(fields["history"])
     columns: Columns = {key: [text or "" for text in fields[key]] for key in TEXT}
     columns |= {key: np.array(fields[key], kind) for key, kind in NUMBERS.items() if key in fields}
-    return columns | {
-        "tour_offsets": np.fromiter(map(len, fields["tour"]), np.int64),
-        "tours": np.fromiter(chain.from_iterable(fields["tour"]), "<i4"),
-        "history_offsets": np.fromiter(map(len, fields["history"]), np.int64),
-        "history_iteration": history[:, 0].astype("<i8"),
-        "history_cost": history[:, 1],
-    }
+    return (
+        columns
+        | schedules.of_results(results)
+        | {
+            "tour_offsets": np.fromiter(map(len, fields["tour"]), np.int64),
+            "tours": np.fromiter(chain.from_iterable(fields["tour"]), "<i4"),
+            "history_offsets": np.fromiter(map(len, fields["history"]), np.int64),
+            "history_iteration": history[:, 0].astype("<i8"),
+            "history_cost": history[:, 1],
+        }
+    )
 
 
 def _of_series(series: Series, found: Tours) -> Columns:
@@ -63,7 +70,7 @@ def _of_series(series: Series, found: Tours) -> Columns:
     for row, error in found.errors.items():
         errors[row], backends[row] = error, ""
     tours, history = series.visits(found.tours[solved]), found.history[np.repeat(solved, lengths)]
-    return {
+    return schedules.blank(series.count) | {
         "name": series.names(),
         "error": errors,
         "backend": backends,
@@ -85,15 +92,40 @@ def to_results(columns: Columns, method: str, seed: int) -> Iterator[Result]:
     rows = zip(
         *(columns[key] for key in TEXT),
         *(columns[key].tolist() for key in ("cost", "best_known", "seconds", "iterations")),
-        *(pairwise(columns[key].tolist()) for key in RAGGED),
+        *(pairwise(columns[key].tolist()) for key in ("tour_offsets", "history_offsets")),
+        np.diff(columns["request_offsets"]).tolist(),
         strict=True,
     )
-    for name, error, backend, cost, best, seconds, iterations, tour, steps in rows:
+    for row, (
+        name,
+        error,
+        backend,
+        cost,
+        best,
+        seconds,
+        iterations,
+        tour,
+        steps,
+        ruled,
+    ) in enumerate(rows):
         if error:
             yield Result(name, error)
         else:
             run = method, backend, seed, seconds, iterations, history[slice(*steps)]
-            yield Result(name, None, cost, tours[slice(*tour)], *run, best if best >= 0 else None)
+            result = Result(
+                name, None, cost, tours[slice(*tour)], *run, best if best >= 0 else None
+            )
+            if ruled:
+                schedules.restore(result, columns, row)
+            yield result
+
+
+def up_to_date(columns: Columns) -> Columns:
+    """Format version 1 lacks the columns of rules."""
+    if "penalty" in columns:
+        return columns
+    added = schedules.blank(len(columns["name"]))
+    return columns | {key: starts(it) if key in RAGGED else it for key, it in added.items()}
 
 
 def failures_in(columns: Columns) -> list[tuple[str, str]]:

@@ -10,36 +10,44 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gpusolve.errors import StoreError
 from gpusolve.formats.batches import RESULTS_FORMAT
-from gpusolve.store.columns import NUMBERS, RAGGED, TEXT, Columns
+from gpusolve.store.columns import NUMBERS, RAGGED, TEXT, Columns, up_to_date
 from gpusolve.store.files import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 CHUNK = 4096  # entries
 
 
 def create(path: Path, attributes: dict[str, Any]) -> None:
     """Writes a results file with no results."""
+    with replacing(path) as partial, _writing(partial, "w") as file:
+        file.attrs.update(attributes, format=RESULTS_FORMAT, first_version=FORMAT_VERSION)
+        _add_datasets(file)
+
+
+def _add_datasets(file: Any) -> None:
+    """Those that it lacks. The results that it has get zeros, and empty runs."""
     import h5py
 
-    kinds = dict.fromkeys(TEXT, h5py.string_dtype()) | NUMBERS
-    for values in RAGGED.values():
-        kinds |= values
-    with replacing(path) as partial, _writing(partial, "w") as file:
-        file.attrs.update(attributes, format=RESULTS_FORMAT, format_version=FORMAT_VERSION)
-        for key, kind in kinds.items():
-            file.create_dataset(key, (0,), kind, maxshape=(None,), chunks=(CHUNK,))
-        for key in RAGGED:
-            file.create_dataset(key, data=np.zeros(1, "<i8"), maxshape=(None,), chunks=(CHUNK,))
+    count = len(file["name"]) if "name" in file else 0
+    wanted = {
+        key: (count, kind)
+        for key, kind in (dict.fromkeys(TEXT, h5py.string_dtype()) | NUMBERS).items()
+    }
+    for offsets, values in RAGGED.items():
+        wanted |= {offsets: (count + 1, "<i8")} | {key: (0, kind) for key, kind in values.items()}
+    for key, (length, kind) in wanted.items():
+        if key not in file:
+            file.create_dataset(key, (length,), kind, maxshape=(None,), chunks=(CHUNK,))
+    file.attrs["format_version"] = FORMAT_VERSION
 
 
 def extend(path: Path, waves: Iterable[Columns], complete: bool) -> None:
     with replacing(path) as partial:
         shutil.copy(path, partial)
         with _writing(partial, "r+") as file:
+            _add_datasets(file)
             for columns in waves:
                 for key, values in columns.items():
                     dataset = file[key]
@@ -74,12 +82,14 @@ def chunks(file: Any) -> Iterator[Columns]:
     for first in range(0, len(file["name"]), CHUNK):
         rows = slice(first, first + CHUNK)
         columns = {key: file[key].asstr()[rows].tolist() for key in TEXT}
-        columns |= {key: file[key][rows] for key in NUMBERS}
+        columns |= {key: file[key][rows] for key in NUMBERS if key in file}
         for key, values in RAGGED.items():
+            if key not in file:
+                continue
             offsets = file[key][first : first + CHUNK + 1]
             columns[key] = offsets - offsets[0]
             columns |= {each: file[each][offsets[0] : offsets[-1]] for each in values}
-        yield columns
+        yield up_to_date(columns)
 
 
 class _PatientFile(io.FileIO):

@@ -19,7 +19,7 @@ from typing import IO
 import numpy as np
 
 from gpusolve.errors import GpusolveWarning, StoreError
-from gpusolve.store.columns import TEXT, Columns
+from gpusolve.store.columns import TEXT, Columns, up_to_date
 
 _HEADER = struct.Struct("<QI")
 _LOCKED_BYTE = 1 << 40  # far beyond any entry, since on Windows a lock also keeps readers out
@@ -43,7 +43,7 @@ def entries(file: IO[bytes], run_id: str, first: int) -> Iterator[tuple[Columns,
         texts = json.loads(arrays.pop("texts").tobytes())
         if (texts.pop("run_id"), texts.pop("first")) == (run_id, first):
             first += len(texts["name"])
-            yield arrays | texts, end
+            yield up_to_date(arrays | texts), end
 
 
 class Journal:

@@ -4,8 +4,11 @@ from collections.abc import Iterable
 from hashlib import sha256
 from typing import NamedTuple
 
+import numpy as np
+
 from gpusolve.problem.batch import Series
 from gpusolve.problem.instance import Instance
+from gpusolve.problem.rules import RULE_NAMES
 from gpusolve.problem.solution import Failure
 
 Input = Instance | Series | Failure
@@ -16,15 +19,17 @@ class Manifest(NamedTuple):
     instances: int
     stops: int
     digest: str
+    has_rules: bool = False  # whether any instance does
 
     @classmethod
     def of(cls, items: Iterable[Input], digested: bool = True) -> "Manifest":
-        count, stops, digest = 0, 0, sha256()
+        count, stops, digest, has_rules = 0, 0, sha256(), False
         for item in items:
             count, stops = count + count_of(item), stops + stops_of(item)
+            has_rules |= isinstance(item, Instance) and item.rules is not None
             if digested:
                 digest.update(fingerprints(item))
-        return cls(count, stops, digest.hexdigest() if digested else "")
+        return cls(count, stops, digest.hexdigest() if digested else "", has_rules)
 
 
 def count_of(item: Input) -> int:
@@ -51,6 +56,12 @@ def fingerprints(item: Input) -> bytes:
         digest.update(_before_points(item))
         for array in item.coords, item.matrix:
             digest.update(b"\0" if array is None else array.tobytes())
+        for name in RULE_NAMES if item.ruled else ():
+            value = getattr(item.rules, name)
+            digest.update(
+                name.encode()
+                + (value.tobytes() if isinstance(value, np.ndarray) else str(value).encode())
+            )
     return digest.digest()[:FINGERPRINT_BYTES]
 
 

@@ -18,6 +18,8 @@ from gpusolve.engine.wave import Task, Wave
 from gpusolve.errors import SettingsError, StoreError
 from gpusolve.problem.arrays import Records
 from gpusolve.problem.batch import Series
+from gpusolve.problem.instance import Instance
+from gpusolve.problem.solution import Failure
 from gpusolve.settings import Settings
 from gpusolve.store import hdf5, journal
 from gpusolve.store.columns import TEXT, storable, to_columns
@@ -111,17 +113,24 @@ class Writer:
         """Checks that this is the stored run, and returns the number of stops it has done."""
         results, stops, stored = Results(self.path), 0, 0
         self._check_settings(results.settings)
+        # What had rules was stored as a failure in version 1, and stays one.
+        before_rules = "first_version" not in results.attributes
         for columns in results.chunks():
             self.failed += sum(map(bool, columns["error"]))
             marks, taken = columns["fingerprint"], list(items.take(len(columns["name"])))
-            found = _fingerprints(taken)
+            found = _fingerprints(_as_refused(taken, columns["error"]) if before_rules else taken)
             differing = np.flatnonzero(found != marks[: len(found)])
             if (row := differing[0] if len(differing) else len(found)) < len(marks):
                 name = columns["name"][row]
                 raise self._other_inputs(f"its instance {stored + row + 1}, {name!r}, differs")
             stored, stops = stored + len(marks), stops + sum(map(stops_of, taken))
         count, digest = results.attributes["input_count"], results.attributes["input_digest"]
-        if manifest and digest and manifest.digest != digest:
+        if (
+            manifest
+            and digest
+            and manifest.digest != digest
+            and not (before_rules and manifest.has_rules and manifest.instances == count)
+        ):
             raise self._other_inputs(
                 f"it had {count} instances, and these {manifest.instances} differ"
             )
@@ -183,6 +192,14 @@ class _Remaining:
                 item = item.rows(0, count)
             count -= count_of(item)
             yield item
+
+
+def _as_refused(items: list[Input], errors: list[str]) -> Iterator[Input]:
+    row = 0
+    for item in items:
+        refused = isinstance(item, Instance) and item.ruled and "not supported" in errors[row]
+        yield Failure(item.name, errors[row]) if refused else item  # type: ignore[union-attr]
+        row += count_of(item)
 
 
 def _fingerprints(items: Iterable[Input]) -> Records:

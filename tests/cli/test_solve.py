@@ -32,6 +32,8 @@ def test_json_lines_come_in_order_and_bad_input_fails_alone(cli):
         "name",
         "cost",
         "tour",
+        "penalty",
+        "skipped",
         "method",
         "backend",
         "seed",
@@ -56,7 +58,7 @@ def test_json_lines_come_in_order_and_bad_input_fails_alone(cli):
 
 def test_the_whole_data_folder_solves_quietly(cli):
     result = cli("solve", DATA)
-    assert "18 solved by memetic on cpu" in result.stdout
+    assert "24 solved by memetic on cpu" in result.stdout
     assert result.stderr == ""
 
 

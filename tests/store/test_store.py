@@ -53,7 +53,7 @@ def test_plain_h5py_reads_what_was_solved(out):
         )
         assert file["tours"][slice(*file["tour_offsets"][5:7])].tolist() == expected[4].tour
         assert np.isnan(file["cost"][0]) and file["cost"][5] == expected[4].cost
-        assert (file.attrs["format_version"], json.loads(file.attrs["settings"])["seed"]) == (1, 3)
+        assert (file.attrs["format_version"], json.loads(file.attrs["settings"])["seed"]) == (2, 3)
 
 
 def test_a_version_1_file_opens_whole():
@@ -83,12 +83,34 @@ def test_a_version_1_run_resumes_from_its_journal(cli, tmp_path):
         "tuesday",
         "wednesday",
     ]
+    migrated = gpusolve.load_results(tmp_path / "r.h5")
+    assert [(len(it.tour), it.penalty) for it in migrated] == [(5, 0), (13, 0), (9, 0)]
+    assert migrated.attributes["format_version"] == 2
+
+
+def test_schedules_and_skipped_requests_are_kept_through_a_resume(out):
+    nothing = gpusolve.Instance.from_coords([(0, 0), (1, 1)], [(0, 1)], None, None, penalties=0)
+    instances = [plane(3), gpusolve.read(DATA / "shuttle.json"), plane(2, penalties=[0, 0])]
+    instances += [plane(4, end=None, capacity=[2, 3]), nothing]
+    with pytest.raises(KeyboardInterrupt):
+        gpusolve.solve_to_file(cut_short(instances, 4), out)
+    plain, *results = gpusolve.solve_to_file(instances, out, resume=True)
+    assert (plain.penalty, plain.skipped, plain.stops) == (0, [], [])
+    for stored, solved in zip(results, gpusolve.solve_batch(instances[1:]), strict=True):
+        assert (stored.penalty, stored.skipped) == (solved.penalty, solved.skipped)
+        assert [it.to_json() for it in stored.stops] == [it.to_json() for it in solved.stops]
+
+
+def test_a_resume_refuses_other_rules(out):
+    gpusolve.solve_to_file([plane(3, capacity=2)], out)
+    with pytest.raises(StoreError, match="other"):
+        gpusolve.solve_to_file([plane(3, capacity=1)], out, resume=True)
 
 
 def test_a_newer_format_is_refused(out):
     gpusolve.solve_to_file([], out)
     with h5py.File(out, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     with pytest.raises(StoreError, match="upgrade"):
         gpusolve.load_results(out)
 
