@@ -43,14 +43,15 @@ def py_vrp(instance: Instance, seconds: float, seed: int) -> list[int]:
     import pyvrp
 
     matrix, pairs = _matrix(instance), instance.pairs.tolist()
+    limits = instance.rules.capacity.astype(int).tolist() if instance.rules else []  # of unit loads
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(x, y) for x, y in instance.coords.tolist()],
         clients=[],
         depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(1)],
+        vehicle_types=[pyvrp.VehicleType(1, capacity=limits)],
         distance_matrices=[matrix],
         duration_matrices=[np.zeros_like(matrix)],
-        shipments=[pyvrp.Shipment(*pair) for pair in pairs],
+        shipments=[pyvrp.Shipment(*pair, amount=[1] * len(limits)) for pair in pairs],
     )
     (route,) = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, False, False).best.routes()
     return [0, *(pairs[each.idx][each.is_delivery()] for each in route if each.is_shipment())]
