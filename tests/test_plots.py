@@ -1,13 +1,15 @@
 import io
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 
 import gpusolve
 from gpusolve import plots
 from tests.conftest import DATA
-from tests.instances import asymmetric, plane
+from tests.instances import asymmetric, in_turn, plane
 
 AWKWARD = r"_$\frac{$ 100%"  # Matplotlib would hide this from a legend, and choke on it
 
@@ -41,6 +43,14 @@ def test_unusual_tours_draw(instance):
         f"{len(instance.pairs)} requests"
         in rendered(plots.plot_tour(gpusolve.solve(instance))).get_title()
     )
+
+
+def test_labels_stand_apart_in_a_crowd():
+    xy = np.vstack(([0, 0], 1 + np.random.default_rng(0).random((24, 2)) / 8, [2, 2], [2, 2]))
+    axes = rendered(plots.plot_tour(gpusolve.solve(gpusolve.Instance.from_coords(xy, in_turn(13)))))
+    boxes = [Text.get_window_extent(label) for label in axes.texts]
+    assert len(boxes) == 26
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
 
 
 def test_a_bare_matrix_cannot_be_drawn():

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpusolve.errors import InputError
 from gpusolve.plots.drawing import DELIVERY_COLOUR, PICKUP_COLOUR, canvas, short
+from gpusolve.plots.labels import Label, place_apart
 from gpusolve.problem.arrays import Floats
 from gpusolve.problem.checking import check
 from gpusolve.problem.instance import Instance
@@ -57,24 +58,6 @@ def plot_tour(source: Solution | Instance, tour: Any = None, *, axes: Any = None
             zorder=4,
         )
     _draw_ends(axes, instance, points)
-    if requests <= MOST_LABELLED_REQUESTS:
-        for name, pair in zip(instance.request_ids or range(requests), instance.pairs, strict=True):
-            for location, colour, lift in zip(
-                pair, (PICKUP_COLOUR, DELIVERY_COLOUR), (5, -12), strict=True
-            ):
-                if location < 0:
-                    continue
-                axes.annotate(
-                    short(str(name), 14),
-                    points[location],
-                    (6, lift),
-                    textcoords="offset points",
-                    color=colour,
-                    fontsize=9,
-                    parse_math=False,
-                    zorder=6,
-                )
-
     axes.set_aspect("equal", adjustable="datalim")
     if instance.metric in SPHERICAL:
         axes.set(xticks=[], xlabel="west to east", ylabel="latitude")
@@ -82,6 +65,14 @@ def plot_tour(source: Solution | Instance, tour: Any = None, *, axes: Any = None
         f"{short(instance.name)}: {requests} requests, cost {cost:,.7g}", parse_math=False
     )
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.05), ncols=6, frameon=False)
+    if requests <= MOST_LABELLED_REQUESTS:
+        labels = [
+            Label(short(str(instance.request_id(request)), 14), points[location], colour)
+            for request, pair in enumerate(instance.pairs)
+            for location, colour in zip(pair, (PICKUP_COLOUR, DELIVERY_COLOUR), strict=True)
+            if location >= 0
+        ]
+        place_apart(axes, labels, points[:-1])
     return axes.figure
 
 
