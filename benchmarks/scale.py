@@ -87,6 +87,33 @@ def reading() -> None:
     print(table(["format", "usual", "ten times"], rows))
 
 
+def grouping() -> None:
+    """A table with windows and loads, read with --by: ten requests for each courier."""
+    random, rows = np.random.default_rng(0), []
+    head = "id,pickup_lat,pickup_lon,delivery_lat,delivery_lon,pickup_from,deliver_by,load,courier"
+    with tempfile.TemporaryDirectory() as folder:
+        for count in 10_000, 100_000:
+            points = (random.random((count, 4)) / 10 + [52, 5, 52, 5]).round(5).tolist()
+            lines = [head, "depot,52,5,,,8:00,,,"]
+            lines += [
+                f"{at},{','.join(map(str, own))},9:{at % 60:02},17:00,2,{at % (count // 10)}"
+                for at, own in enumerate(points)
+            ]
+            (path := Path(folder, "orders.csv")).write_text("\n".join(lines))
+
+            def read(path: Path = path) -> int:
+                return sum(1 for _ in gpusolve.read_all(path, by="courier", speed=18, capacity=9))
+
+            seconds = fastest(3, read)[1]
+            tracemalloc.start()
+            read()
+            rows.append(
+                [f"{count:,}", f"{seconds:.2f}", f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f}"]
+            )
+            tracemalloc.stop()
+    print(table(["rows", "seconds", "MB"], rows))
+
+
 def millions() -> None:
     """Ten million instances of 11 stops, from HDF5 to HDF5: whole, and then killed and resumed."""
     count = 10_000_000
@@ -111,4 +138,4 @@ def millions() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [limits, large, reading, millions])
+    run_parts(__doc__, [limits, large, reading, grouping, millions])

@@ -6,6 +6,7 @@ A group is a function whose parameters are options. A command takes one as a sin
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial, wraps
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -93,7 +94,7 @@ def _parameters(
 
 def _reading(
     depot: Annotated[
-        str | None, in_input(metavar="X,Y", help="The depot of a CSV (or LAT,LON).")
+        str | None, in_input(metavar="X,Y", help="The depot of a table (or LAT,LON).")
     ] = None,
     open_route: Annotated[bool, in_input("--open", help="End at the last delivery.")] = False,
     end: Annotated[
@@ -110,6 +111,24 @@ def _reading(
         str | None,
         in_input(metavar="NAME", help="The encoding of text that is not UTF-8, such as cp1250."),
     ] = None,
+    capacity: Annotated[
+        str | None, in_input(metavar="Q", help="What the vehicle holds; Q,Q for several measures.")
+    ] = None,
+    speed: Annotated[
+        float | None,
+        in_input(metavar="V", help="In km/h, where points are latitude and longitude."),
+    ] = None,
+    matrix: Annotated[
+        str | None, in_input(metavar="FILE", help="An OSRM table reply, or a plain matrix.")
+    ] = None,
+    by: Annotated[
+        str | None, in_input(metavar="COLUMN", help="Make an instance of each of its values.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        in_input(metavar="NAME", help="Leave out this key, column or section; may be repeated."),
+    ] = None,
+    strict: Annotated[bool, in_input("--strict", help="Refuse whatever is not used.")] = False,
 ) -> ReadKeywords:
     keywords = ReadKeywords(
         rounding=rounding,
@@ -118,6 +137,14 @@ def _reading(
         open_route=open_route,
         free_start=free_start,
         encoding=encoding,
+        capacity=None
+        if capacity is None
+        else _numbers(capacity, "--capacity", "numbers, as in 4 or 800,12"),
+        speed=speed,
+        matrix=matrix,
+        by=by,
+        ignore=ignore,
+        strict=strict,
     )
     ReadOptions(**keywords)  # bad usage is reported before any file is read
     return keywords
@@ -131,8 +158,12 @@ Reading = Annotated[ReadKeywords, _reading]
 def _point(text: str | None, flag: str) -> Point | None:
     if text is None:
         return None
-    try:
-        x, y = map(float, text.split(","))
-    except ValueError:
-        raise SettingsError(f"{flag} takes two numbers, as in 51.92,4.48, not {text!r}") from None
+    x, y = _numbers(text, flag, "two numbers, as in 51.92,4.48", count=2)
     return x, y
+
+
+def _numbers(text: str, flag: str, wanted: str, count: int | None = None) -> list[float]:
+    with suppress(ValueError):
+        if count in (None, len(numbers := list(map(float, text.split(","))))):
+            return numbers
+    raise SettingsError(f"{flag} takes {wanted}, not {text!r}")

@@ -1,17 +1,17 @@
 """Results as tables, JSON Lines and CSV. Users' text stays text in all of them."""
 
-import csv
 import json
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from gpusolve.formats import stop_table
+from gpusolve.formats.routes import stop_table
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.result import Result
-from gpusolve.problem.solution import Stop, plain_number
+from gpusolve.problem.solution import TIMES, Stop
 from gpusolve.store.columns import Columns
 
 LONGEST_SHOWN_TOUR = 25  # stops, in a table of several instances
@@ -58,16 +58,7 @@ def print_table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> No
 
 
 def print_csv(rows: Iterable[Sequence[object]]) -> None:
-    """A spreadsheet would run a cell such as =1+1, so such text gets an apostrophe."""
-
-    def inert(cell: object) -> object:
-        if isinstance(cell, str) and (
-            cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
-        ):
-            return "'" + cell
-        return plain_number(cell) if isinstance(cell, float) else cell
-
-    csv.writer(sys.stdout).writerows([inert(cell) for cell in row] for row in rows)
+    stop_table.write_rows(sys.stdout, rows)
 
 
 def print_json(results: Iterable[Result]) -> None:
@@ -82,15 +73,16 @@ def result_row(result: Result, columns: Sequence[str]) -> list[object]:
 
 
 def print_stops(instance: Instance, stops: Sequence[Stop]) -> None:
-    columns = stop_table.WITH_SCHEDULE if instance.rules else stop_table.COLUMNS
-    rows = [
-        [
-            cell if isinstance(cell, str) else (number if at < 6 else _time)(cell)
-            for at, cell in enumerate(row[: len(columns)])
-        ]
-        for row in stop_table.stop_rows(instance, stops)
-    ]
-    print_table([columns, *rows], left=(1, 2, 3))
+    rows = list(stop_table.stop_rows(instance, stops))
+    wanted = stop_table.WITH_SCHEDULE if instance.rules else stop_table.COLUMNS
+    columns = [name for name in wanted if all(name in row for row in rows)]
+
+    def shown(name: str, cell: Any) -> str:
+        return cell if isinstance(cell, str) else _time(cell) if name in TIMES else number(cell)
+
+    print_table(
+        [columns, *([shown(it, row[it]) for it in columns] for row in rows)], left=(1, 2, 3)
+    )
 
 
 def price(cost: str, penalty: float, skipped: Sequence[object]) -> str:

@@ -7,7 +7,7 @@ from gpusolve.cli import output
 from gpusolve.cli.tour_folder import TourFolder
 from gpusolve.engine.wave import Wave
 from gpusolve.errors import StoreError
-from gpusolve.formats import stop_table
+from gpusolve.formats.routes import stop_table
 from gpusolve.problem.solution import Solution
 from gpusolve.settings import Settings
 from gpusolve.store.columns import failures_in, to_columns, to_results
@@ -35,12 +35,8 @@ class Printer:
             shown = stop_table.WITH_SCHEDULE if self.has_rules else stop_table.COLUMNS
             output.print_csv([("instance", *shown)] * first)
             for each in solutions:
-                rows = stop_table.stop_rows(each.instance, each._rows())
-                output.print_csv((each.name, *row[: len(shown)]) for row in rows)
-                output.print_csv(
-                    (each.name, "", "skipped", str(id), *[""] * (len(shown) - 3))
-                    for id in each.skipped
-                )
+                rows = stop_table.rows_of_route(each)
+                output.print_csv((each.name, *(row.get(it, "") for it in shown)) for row in rows)
         elif self._form == "stops":
             for each in solutions:
                 cost = output.price(output.number(each.cost), each.penalty, each.skipped)

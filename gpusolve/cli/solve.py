@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Annotated, cast
 from typer import Argument, Context, Exit, Option
 
 from gpusolve.cli import options as shared
+from gpusolve.cli import route_file
 from gpusolve.cli.inputs import Inputs
 from gpusolve.cli.options import in_hardware, in_output, in_search
 from gpusolve.cli.output import say
@@ -85,7 +87,10 @@ def solve(
     ] = None,
     form: Annotated[Form, _form],
     out: Annotated[
-        Path | None, Option(metavar="FILE.h5", help="Store the results as they come.")
+        Path | None,
+        Option(
+            metavar="FILE", help="Write the routes (.csv, .geojson, .gpx, .html) or results (.h5)."
+        ),
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Solve only what --out lacks.")] = False,
     overwrite: shared.Overwrite = False,
@@ -108,13 +113,15 @@ def solve(
 
     Exit status: 0 all solved, 1 some input failed, 2 bad usage, 130 interrupted.
 
-    Example: gpusolve solve data/batch.jsonl --time-limit 1 --json
+    Example: gpusolve solve data/orders.xlsx --speed 18 --out route.html
     """
     settings = Settings.of(
         Options(time_limit=time_limit, seed=seed) | search | hardware | parameters
     )
-    inputs = Inputs(paths, reading, form not in ("stops", "csv") and not (save_tours or initial))
-    _check_storing(out, paths, resume, initial)
+    _check_storing(out, [*paths, str(reading.get("matrix"))], resume, initial)
+    routes, out = (out, None) if route_file.is_one(out) else (None, out)
+    one_by_one = form in ("stops", "csv") or save_tours or initial or routes
+    inputs = Inputs(paths, reading, not one_by_one)
     printer = Printer(form, settings, TourFolder(save_tours, overwrite) if save_tours else None)
     progress = Progress()
     run = Run(
@@ -130,11 +137,15 @@ def solve(
                     Writer(out, settings, resume=resume, overwrite=overwrite)
                 )
             needs_totals = writer or progress.visible or time_limit is not None or form == "csv"
-            manifest = inputs.manifest(digested=bool(writer)) if needs_totals else None
+            manifest = inputs.manifest(digested=bool(writer)) if needs_totals or routes else None
             printer.has_rules = bool(manifest and manifest.has_rules)
-            for wave in _waves(run, inputs, manifest, writer, initial, progress):
-                with progress.after_wave(wave.count):
-                    printer.wave(wave)
+            waves = _shown(
+                _waves(run, inputs, manifest, writer, initial, progress), printer, progress
+            )
+            if routes:
+                route_file.check_fit(routes, inputs)
+                route_file.write(routes, overwrite, waves)
+            deque(waves, maxlen=0)
     except KeyboardInterrupt:
         stored = f"; {writer.stored:,} results are stored, and --resume goes on" if writer else ""
         say(f"interrupted: the tours shown are the best so far{stored}")
@@ -142,6 +153,13 @@ def solve(
     printer.finish()
     if printer.troubled or (writer and writer.failed):
         raise Exit(1)
+
+
+def _shown(waves: Iterator[Wave], printer: Printer, progress: Progress) -> Iterator[Wave]:
+    for wave in waves:
+        with progress.after_wave(wave.count):
+            printer.wave(wave)
+        yield wave
 
 
 def _waves(
@@ -182,14 +200,24 @@ def _start_of(process_began: float, settings: Settings) -> float:
 
 
 def _check_storing(out: Path | None, paths: list[str], resume: bool, initial: Path | None) -> None:
+    if resume and (out is None or route_file.is_one(out)):
+        raise SettingsError("--resume needs --out, the results file (.h5) to go on with")
     if out is None:
-        if resume:
-            raise SettingsError("--resume needs --out, the results file to go on with")
-    elif initial:
-        raise SettingsError("--initial and --out do not go together: use --save-tours")
-    elif out.suffix.lower() in (".csv", ".json", ".jsonl", ".sol", ".tour", ".txt"):
-        raise SettingsError(
-            f"--out writes HDF5, not {out.suffix}: see --csv, --json and --save-tours"
-        )
-    elif os.path.realpath(out) in map(os.path.realpath, paths):
+        return
+    if initial and not route_file.is_one(out):
+        raise SettingsError("--initial and a results file do not go together: use --save-tours")
+    if out.suffix.lower() in (
+        ".json",
+        ".jsonl",
+        ".sol",
+        ".tour",
+        ".txt",
+        ".xlsx",
+        ".ods",
+        ".kml",
+        ".png",
+    ):
+        cause = f"--out writes HDF5, .csv, .geojson, .gpx or .html, not {out.suffix}"
+        raise SettingsError(f"{cause}: see --json and --save-tours")
+    if os.path.realpath(out) in map(os.path.realpath, paths):
         raise SettingsError(f"{out} is an input, so it cannot be --out")

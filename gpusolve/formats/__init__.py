@@ -8,8 +8,10 @@ from typing import Literal, Unpack, overload
 
 from gpusolve.errors import InputError
 from gpusolve.formats import paths
+from gpusolve.formats.adjusting import Adjuster
 from gpusolve.formats.batches import NotAnInstance
-from gpusolve.formats.detect import Refusal, instances_in
+from gpusolve.formats.detect import Item, Reader
+from gpusolve.formats.ledger import Ledger, Refusal
 from gpusolve.formats.options import ReadKeywords, ReadOptions
 from gpusolve.formats.reading import Reading
 from gpusolve.formats.tour_files import best_known_beside
@@ -60,10 +62,10 @@ def read_items(
             raise item.error
 
 
-def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | Series | Refusal]:
-    empty = True
+def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Item]:
+    empty, adjust = True, Adjuster(options)
     for path, named in paths.expand(pattern):
-        for item in _file(path, named, options):
+        for item in _file(path, named, options, adjust):
             empty = False
             yield item
     if empty:
@@ -72,13 +74,16 @@ def _everything(pattern: PathLike, options: ReadOptions) -> Iterator[Instance | 
         )
 
 
-def _file(path: Path, named: bool, options: ReadOptions) -> Iterator[Instance | Series | Refusal]:
+def _file(path: Path, named: bool, options: ReadOptions, adjust: Adjuster) -> Iterator[Item]:
     stem = "stdin" if str(path) == paths.STDIN else path.stem
+    ledger = Ledger(paths.display_name(path), options)
     try:
         with paths.opened(path) as file:
-            for item in instances_in(file, stem, options, lambda: best_known_beside(path)):
+            for item in Reader(stem, ledger, adjust, lambda: best_known_beside(path)).instances(
+                file
+            ):
                 if isinstance(item, Refusal):
-                    item = Refusal(item.name, item.error.at(source=paths.display_name(path)))
+                    item = Refusal(item.name, item.error.at(source=ledger.source))
                 yield item
     except InputError as error:
         if named or not isinstance(error, NotAnInstance):

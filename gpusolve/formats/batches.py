@@ -1,25 +1,29 @@
-""".npz and HDF5 batches: `depot` (B, 2) and `locs` (B, n, 2), where pickup i pairs with i + n/2.
+""".npz and HDF5 batches: `depot` (B, 2) and `locs` (B, n, 2), and perhaps `pairs`.
 
-They are read a chunk at a time, and nothing in them is unpickled.
+By default pickup i pairs with i + n/2. They are read a chunk at a time, and nothing is unpickled.
 """
 
 import math
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 import numpy as np
 
 from gpusolve.errors import InputError
-from gpusolve.formats import constraints
+from gpusolve.formats.constraints import field_name
+from gpusolve.formats.ledger import Entry, Ledger, Refusal
+from gpusolve.formats.unreadable import PICKLE
 from gpusolve.problem.arrays import Floats, Ints
 from gpusolve.problem.batch import Series
-from gpusolve.problem.instance import Instance, check_size
+from gpusolve.problem.instance import Instance, as_pairs, check_size
 
 ZIP_MAGIC = b"PK"
 HDF5_MAGIC = b"\x89HDF"
 RESULTS_FORMAT = "gpusolve results"  # the `format` attribute of a results file
 CHUNK_POINTS = 1 << 18
+Chunks = Iterator[Series | Instance | Refusal]
+_READ = ("depot", "locs", "pairs")
 
 
 class NotAnInstance(InputError):
@@ -31,32 +35,36 @@ def halves_paired(n: int) -> Ints:
     return np.arange(1, n + 1, dtype=np.int64).reshape(2, -1).T.copy()
 
 
-def read_npz(file: IO[bytes], stem: str) -> Iterator[Series]:
-    """The instances, a chunk at a time. Their points are not yet checked."""
+def reader_for(file: IO[bytes]) -> Callable[[IO[bytes], str, Ledger], Chunks] | None:
+    magic = file.read(4)
+    file.seek(0)
+    is_zip = magic.startswith(ZIP_MAGIC) and magic[2:3] < b" "
+    return _read_hdf5 if magic == HDF5_MAGIC else _read_npz if is_zip else None
+
+
+def _read_npz(file: IO[bytes], stem: str, ledger: Ledger) -> Chunks:
     try:
         with zipfile.ZipFile(file) as archive:
-            members = {name.removesuffix(".npy").lower(): name for name in archive.namelist()}
-            if "[content_types].xml" in members:
-                raise InputError("this is a spreadsheet: save it as CSV")
-            _check_keys(members)
-            depot, locs = (_Npy(archive, members[key]) for key in ("depot", "locs"))
-            yield from _chunks(depot, locs, stem)
+            arrays = {
+                name.removesuffix(".npy"): _Npy(archive, name) if name.endswith(".npy") else name
+                for name in archive.namelist()
+            }
+            yield from _chunks(arrays, stem, ledger)
     except InputError:
         raise
     except Exception as error:  # zipfile and NumPy's header parser raise nearly anything
         raise InputError(f"the .npz file is damaged ({error})") from None
 
 
-def read_hdf5(file: IO[bytes], stem: str) -> Iterator[Series]:
+def _read_hdf5(file: IO[bytes], stem: str, ledger: Ledger) -> Chunks:
     import h5py
 
     try:
         with h5py.File(file, "r") as batch:
             if "format" in batch.attrs and str(batch.attrs["format"]) == RESULTS_FORMAT:
                 raise NotAnInstance("this is a results file: read it with `gpusolve report`")
-            members = {name.lower(): name for name in batch}
-            _check_keys(members)
-            yield from _chunks(batch[members["depot"]], batch[members["locs"]], stem)
+            attributes = {name: np.asarray(value) for name, value in batch.attrs.items()}
+            yield from _chunks(attributes | dict(batch), stem, ledger)
     except InputError:
         raise
     except Exception as error:  # as does h5py
@@ -79,7 +87,9 @@ class _Npy:
         ):
             raise InputError(f"{name} claims the shape {self.shape}, but holds less")
 
-    def __getitem__(self, rows: slice) -> Any:
+    def __getitem__(self, rows: Any) -> Any:
+        if not self.shape:
+            return np.frombuffer(self._file.read(self.dtype.itemsize), self.dtype)
         if not self._by_columns:
             shape = (rows.stop - rows.start, *self.shape[1:])
             data = self._file.read(math.prod(shape) * self.dtype.itemsize)
@@ -91,33 +101,59 @@ class _Npy:
         return self._whole[rows]
 
 
-def _check_keys(keys: Iterable[str]) -> None:
-    for key in keys:
-        rule = "capacities" if constraints.CAPACITY.search(key) else constraints.named_by(key)
-        if rule:
-            raise constraints.unsupported(rule, f'there is an array "{key}"')
-    for key in "depot", "locs":
-        if key not in keys:
-            raise InputError(f'there is no array "{key}": a batch has "depot" and "locs"')
+def _glimpse(name: str, array: Any) -> Any:
+    """What the ledger needs to know of an array."""
+    if field_name(name) in _READ:
+        return array
+    if not hasattr(array, "dtype") or array.dtype.kind not in "iufb":
+        return name
+    rows = max(1, CHUNK_POINTS // max(1, math.prod(array.shape[1:])))
+    if rows == 1 < math.prod(array.shape):
+        return [0]
+    return np.ravel(array[0 : min(rows, array.shape[0])] if array.shape else array[()]).tolist()
 
 
-def _chunks(depot: Any, locs: Any, stem: str) -> Iterator[Series]:
-    for name, array in ("depot", depot), ("locs", locs):
-        if array.dtype.kind not in "iuf":
-            raise InputError(f'"{name}" holds {array.dtype}, not numbers (nothing is unpickled)')
-    if (
-        len(locs.shape) != 3
-        or locs.shape[2] != 2
-        or depot.shape not in ((locs.shape[0], 2), (locs.shape[0], 1, 2))
-    ):
-        cause = f'"depot" is {depot.shape} and "locs" {locs.shape}, not (B, 2) and (B, n, 2)'
-        raise InputError(cause)
-    count, n, _ = locs.shape
-    check_size(n + 1)
-    if n % 2:
-        raise InputError(f'"locs" has {n} locations for each instance, which do not pair up')
-    pairs, together = halves_paired(n), max(1, CHUNK_POINTS // (n + 1))
+def _chunks(given: dict[str, Any], stem: str, ledger: Ledger) -> Chunks:
+    """Their points are not yet checked."""
+    arrays = ledger.enter("array", (Entry(name, _glimpse(name, it)) for name, it in given.items()))
+    depot, locs, pairs = map(arrays.take, _READ)
+    for name, array in zip(_READ, (depot, locs, pairs), strict=True):
+        if array is None and name != "pairs":
+            raise arrays.lacks(f'there is no array "{name}": a batch has "depot" and "locs"')
+        if array is not None and array.dtype.kind not in "iuf":
+            pickled = f": {PICKLE}" * array.dtype.hasobject
+            raise InputError(f'"{name}" holds {array.dtype}, not numbers{pickled}')
+    ledger.settle(None if ledger.options.capacity is None else np.max(ledger.options.capacity))
+    count, n = _size(depot, locs, pairs)
+    shared = halves_paired(n) if pairs is None else None
+    if pairs is not None and len(pairs.shape) == 2:
+        shared = as_pairs(pairs[0 : pairs.shape[0]])
+    together = max(1, CHUNK_POINTS // (n + 1))
     for first in range(0, count, together):
         rows = slice(first, min(count, first + together))
         coords: Floats = np.concatenate((depot[rows].reshape(-1, 1, 2), locs[rows]), 1, dtype=float)
-        yield Series.like(Instance(pairs, coords[0], name=stem), coords, first)
+        if shared is not None:
+            sample = Instance(shared, np.zeros_like(coords[0]), name=stem).checked()
+            yield Series.like(sample, coords, first)
+            continue
+        for row, (xy, own) in enumerate(zip(coords, pairs[rows], strict=True), first):
+            try:
+                yield Instance(as_pairs(own), xy, name=f"{stem}-{row}")
+            except InputError as error:
+                yield Refusal(f"{stem}-{row}", error)
+
+
+def _size(depot: Any, locs: Any, pairs: Any) -> tuple[int, int]:
+    count, n, axes = locs.shape if len(locs.shape) == 3 else (0, 0, 0)
+    if axes != 2 or depot.shape not in ((count, 2), (count, 1, 2)):
+        cause = f'"depot" is {depot.shape} and "locs" {locs.shape}, not (B, 2) and (B, n, 2)'
+        raise InputError(cause)
+    check_size(n + 1)
+    if pairs is None and n % 2:
+        raise InputError(f'"locs" has {n} locations for each instance, which do not pair up')
+    if pairs is not None:
+        m = pairs.shape[-2] if len(pairs.shape) > 1 else 0
+        if pairs.shape not in ((m, 2), (count, m, 2)):
+            raise InputError(f'"pairs" is {pairs.shape}, not (m, 2) or ({count}, m, 2)')
+        check_size(2 * m + 1)
+    return count, n

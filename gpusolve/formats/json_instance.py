@@ -1,4 +1,4 @@
-"""Instances as JSON objects: our own form, and that of Grubhub's TSPPD library."""
+"""Instances as JSON objects: our own form, OR-Tools' data dictionary, and Grubhub's TSPPD form."""
 
 import re
 from dataclasses import replace
@@ -7,40 +7,21 @@ from typing import Any
 import numpy as np
 
 from gpusolve.errors import InputError
-from gpusolve.formats import constraints
+from gpusolve.formats import constraints, json_nodes
 from gpusolve.formats.json_text import Value
+from gpusolve.formats.ledger import Entry, Fields, Ledger, is_blank
 from gpusolve.formats.pairing import labelled_pairs
-from gpusolve.problem.arrays import table
+from gpusolve.problem.arrays import nested, table
 from gpusolve.problem.instance import Instance, as_costs, as_ends, as_pairs
 from gpusolve.problem.rules import ABSENT, RULE_NAMES, Rules
+from gpusolve.problem.timekeeping import is_clock
 
-_KEYS = {
-    "name",
-    "coords",
-    "matrix",
-    "pairs",
-    "start",
-    "end",
-    "metric",
-    "rounding",
-    "ids",
-    "location_ids",
-    "best_known",
-    *RULE_NAMES,
-}
-_BLAME = {
-    "before": "^before",
-    "windows": "window",
-    "loads": r"\bloads?\b",
-    "penalties": "penalt",
-    **{
-        name: name.removesuffix("s")
-        for name in RULE_NAMES
-        if name not in ("before", "windows", "loads", "penalties")
-    },
-    "matrix": "matrix|cost from",
-    "pairs": "pair|does not exist",
-    "coords": "coordinate| is at ",
+_GROUPS = ("vehicle", "vehicles", "constraints", "rules")  # keys whose own keys count too
+_OTHER_NAMES = {
+    "service": ("service_time", "service_times"),
+    "speed": ("vehicle_speed",),
+    "max_ride": ("max_ride_time", "max_ride_times"),
+    "durations": ("time_matrix",),
 }
 
 
@@ -50,34 +31,22 @@ def name_of(value: Value) -> str | None:
     return str(name) if isinstance(name, str | int | float) and name != "" else None
 
 
-def line_of(value: Value, error: InputError) -> int:
-    """The line of the key that an error is about, or else of the object."""
-    for key, pattern in _BLAME.items():
-        found = re.search(f'"{key}"', value.text, re.IGNORECASE)
-        if found and re.search(pattern, error.cause):
-            return value.line + value.text.count("\n", 0, found.start())
-    return value.line
-
-
-def parse(value: Value) -> Instance:
-    if not isinstance(value.data, dict):
+def parse(data: Any, ledger: Ledger) -> Instance:
+    if not isinstance(data, dict):
         raise InputError('an instance is a JSON object, with "coords" or "matrix", and "pairs"')
-    data = {
-        key if key in _KEYS else constraints.field_name(key): item
-        for key, item in value.data.items()
-    }
-    instance = _from_edges(data) if "edges" in data and "precedence" in data else _from_pairs(data)
-    extras = {key: data[key] for key in data if key not in _KEYS}
-    if any(map(constraints.DEMAND.match, extras)) and "loads" not in data:
-        extras["capacity"] = data.pop("capacity", None)  # it is about those, not unit loads
-    _refuse_constraints(extras, len(instance.pairs))
-    given = {key: data[key] for key in RULE_NAMES if key in data and not _is_blank(data[key])}
+    keys = ledger.enter("key", _entries(data, ledger))
+    keys.remark("name", "comment")
+    is_labelled = "edges" in keys and "precedence" in keys
+    instance = _from_edges(keys) if is_labelled else _from_pairs(keys)
+    if (clock := keys.remark("clock")) is not None and not is_clock(clock):
+        keys.leave(Entry("clock", None))
+    if (best := keys.remark("best_known")) is not None:
+        best = float(nested(best, np.zeros(()), "best_known"))
+    given = _given_rules(keys, instance, ledger.options.capacity is not None)
     rules = Rules.of(instance.pairs, given, instance.request_ids)
-    return replace(instance, rules=rules.without_idle_capacity()) if rules else instance
-
-
-def _is_blank(value: Any) -> bool:
-    return value is False or value in (None, [], {}, "")
+    if rules is best is clock is None:
+        return instance
+    return replace(instance, best_known=best, rules=rules, clock=clock if is_clock(clock) else None)
 
 
 def to_json(instance: Instance) -> dict[str, Any]:
@@ -93,83 +62,118 @@ def to_json(instance: Instance) -> dict[str, Any]:
         "ids": instance.request_ids,
         "location_ids": instance.location_ids,
         "best_known": instance.best_known,
+        "clock": instance.clock,
         **(instance.rules.keywords() if instance.rules else {}),
     }
-    ends = (
-        {}
-        if instance.start == instance.end == 0
-        else {"start": instance.start, "end": instance.end}
-    )
+    is_usual = instance.start == instance.end == 0
+    ends = {} if is_usual else {"start": instance.start, "end": instance.end}
     return {key: item for key, item in data.items() if item is not None} | ends
 
 
-def _from_pairs(data: dict[str, Any]) -> Instance:
-    coords, matrix = data.get("coords"), data.get("matrix")
+def _entries(data: dict[str, Any], ledger: Ledger) -> list[Entry]:
+    entries = []
+    for key, value in data.items():
+        name = constraints.field_name(key)
+        group = value if isinstance(value, list) else [value]
+        if name not in _GROUPS or not all(isinstance(it, dict | str) for it in group):
+            entries.append(Entry(key, value))
+        elif not ledger.ignores(key):
+            constraints.check_vehicles(len(group) * (name == "vehicles"), f"the number of {key}")
+            for it in group:
+                inner = it.items() if isinstance(it, dict) else [(key if it is value else it, True)]
+                entries += [Entry(*pair) for pair in inner]
+    return entries
+
+
+def _from_pairs(keys: Fields) -> Instance:
+    is_or_tools = "pairs" not in keys and any(it in keys for it in json_nodes.OR_TOOLS_KEYS)
+    coords, matrix = keys.take("coords"), keys.take("matrix", "distance_matrix")
     if coords is None and matrix is None:
-        raise InputError('the object has neither "coords" nor "matrix"')
-    if data.get("pairs") is None:
-        raise InputError('the object has no "pairs"')
-    pairs, start = as_pairs(data["pairs"]), data.get("start", 0)
+        matrix = keys.take("time_matrix")
+        coords = keys.take("coordinates", "locations") if matrix is None else None
+    if coords is None and matrix is None:
+        raise keys.lacks('the object has neither "coords" nor "matrix"')
+    pairs = keys.take("pairs") if not is_or_tools else keys.take("pickups_deliveries", default=[])
+    if pairs is None:
+        raise keys.lacks('the object has no "pairs"')
     coords = None if coords is None else table(coords, "the coordinates")
     matrix = None if matrix is None else as_costs(matrix)
-    locations = len(matrix if coords is None else coords)  # type: ignore[arg-type]
-    if matrix is not None and len(matrix) != locations:
-        raise InputError(
-            f"there are {locations} coordinates, but the matrix has {len(matrix)} rows"
-        )
-    best = data.get("best_known")
+    count = len(matrix if coords is None else coords)  # type: ignore[arg-type]
+    if matrix is not None and len(matrix) != count:
+        raise InputError(f"there are {count} coordinates, but the matrix has {len(matrix)} rows")
+    pairs, ends = as_pairs(pairs), _ends(keys)
+    pairs = json_nodes.with_visits(pairs, count, ends) if is_or_tools else pairs
     return Instance(
         pairs,
         coords,
         matrix,
-        *as_ends(start, data.get("end", start)),
-        metric=str(data.get("metric", "euclidean")).lower(),
-        rounding=str(data.get("rounding", "none")).lower(),
-        request_ids=_ids(data, "ids", len(pairs)),
-        location_ids=_ids(data, "location_ids", locations),
-        best_known=None if best is None else _total(best, "best_known"),
+        *ends,
+        metric=str(keys.take("metric", default="euclidean")).lower(),
+        rounding=str(keys.take("rounding", default="none")).lower(),
+        request_ids=_ids(keys, "ids", len(pairs)),
+        location_ids=_ids(keys, "location_ids", count),
     )
 
 
-def _from_edges(data: dict[str, Any]) -> Instance:
-    matrix = as_costs(data["edges"])
-    labels = _ids(data, "nodes", len(matrix))
-    if labels is None or not isinstance(data["precedence"], dict):
+def _ends(keys: Fields) -> tuple[int | None, int | None]:
+    def place(default: Any, *names: str) -> Any:
+        values = [it.value for it in keys.all(*names)]
+        values = [it[0] if isinstance(it, list) and len(it) == 1 else it for it in values]
+        if any(it != values[0] for it in values):
+            raise InputError(f"{' and '.join(names)} disagree")
+        return values[0] if values else default
+
+    depot = entry.value if (entry := _stated(keys, "depot")) else 0
+    start = place(depot, "start", "starts")
+    returns = keys.take("roundtrip", "round_trip", "return_to_depot", "return_to_start")
+    if returns not in (None, True, False):
+        raise InputError(f"roundtrip is {returns!r:.40}, not true or false")
+    end = place(start if returns in (None, True) else None, "end", "ends")
+    if returns is not None and returns != (start == end is not None):
+        raise InputError(f"roundtrip is {str(returns).lower()}, but the end is {end!r:.40}")
+    if depot not in (0, start, end):
+        raise InputError(f"the depot is {depot!r:.40}, which is neither the start nor the end")
+    return as_ends(start, end)
+
+
+def _from_edges(keys: Fields) -> Instance:
+    matrix, before = as_costs(keys.take("edges")), keys.take("precedence")
+    labels = _ids(keys, "nodes", len(matrix))
+    if labels is None or not isinstance(before, dict):
         raise InputError('with "edges", "nodes" must be a list and "precedence" an object')
-    precedence = [(before, str(after), None) for before, after in data["precedence"].items()]
+    precedence = [(first, str(second), None) for first, second in before.items()]
     pairs, start, end, ids = labelled_pairs(labels, precedence)
     return Instance(pairs, None, matrix, start, end, request_ids=ids, location_ids=labels)
 
 
-def _ids(data: dict[str, Any], key: str, count: int) -> tuple[str, ...] | None:
-    ids = data.get(key)
-    if ids is None:
+def _ids(keys: Fields, key: str, count: int) -> tuple[str, ...] | None:
+    if (ids := keys.remark(key)) is None:
         return None
     if not isinstance(ids, list) or len(ids) != count:
         raise InputError(f'"{key}" must be a list of {count} names')
     return tuple(map(str, ids))
 
 
-def _total(item: Any, key: str) -> float:
-    """A number, or the sum of the positive ones in a list."""
-    values = table([item if isinstance(item, list) else [item]], f'"{key}"')
-    if np.isnan(values).any():
-        raise InputError(f'"{key}" is not a number')
-    return float(values.clip(min=0).sum())
+def _stated(keys: Fields, *names: str, like: re.Pattern[str] | None = None) -> Entry | None:
+    """Not if it is switched off, or is a mere word, as in "service": "express"."""
+    entry = keys.entry(*names, like=like)
+    if entry is None or entry.value is False or is_blank(entry.value):
+        return None
+    is_word = isinstance(entry.value, str) and not re.search(r"\d", entry.value)
+    if is_word and names[0] in ("depot", "service", "shift", "speed"):
+        keys.leave(entry._replace(value=None))
+        return None
+    return entry
 
 
-def _refuse_constraints(extras: dict[str, Any], requests: int) -> None:
-    stated = [(key, item) for key, item in extras.items() if item not in (None, False, [], {}, "")]
-    for key, item in list(stated):  # rules may also sit one level down
-        if key in ("vehicle", "vehicles", "constraints"):
-            for inner in item if isinstance(item, list) else [item]:
-                rules = inner.items() if isinstance(inner, dict) else [(str(inner), True)]
-                stated += [(constraints.field_name(name), rule) for name, rule in rules if rule]
-    for key, item in stated:
-        if name := constraints.named_by(key):
-            raise constraints.unsupported(name, f'there is a key "{key}"')
-        if constraints.VEHICLES.match(key):
-            constraints.check_vehicles(len(item) if isinstance(item, list) else _total(item, key))
-        if constraints.CAPACITY.search(key):
-            loads = (_total(load, each) for each, load in stated if constraints.DEMAND.match(each))
-            constraints.check_capacity(_total(item, key), max(loads, default=requests))
+def _given_rules(keys: Fields, instance: Instance, has_capacity: bool) -> dict[str, Any]:
+    given: dict[str, Any] = {}
+    for name in RULE_NAMES if keys.left else ():
+        like = constraints.CAPACITY if name == "capacity" else None
+        if name == "loads" and "loads" not in keys and (has_capacity or "capacity" in given):
+            like = constraints.LOAD
+        if entry := _stated(keys, name, *_OTHER_NAMES.get(name, ()), like=like):
+            given[name] = entry
+    if "windows" not in given and (entry := _stated(keys, "time_windows")):
+        given["windows"] = entry
+    return json_nodes.by_request(given, instance) if given else {}

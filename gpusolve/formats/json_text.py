@@ -8,7 +8,16 @@ from typing import Any, NamedTuple
 from gpusolve.errors import InputError
 from gpusolve.formats.text import Line, whole
 
-_DECODER = json.JSONDecoder()
+# Words of an error, and the key that it is then about.
+_BLAME = {
+    "window": "windows",
+    r"\bloads?\b": "loads",
+    "penalt": "penalties",
+    "duration": "durations",
+    "matrix|cost from": "matrix",
+    "pair|does not exist": "pairs",
+    "coordinate| is at ": "coords",
+}
 _SPACE = re.compile(r"\s*")
 
 
@@ -16,6 +25,17 @@ class Value(NamedTuple):
     data: Any
     line: int
     text: str = ""  # if it spans several lines
+
+
+def line_of(value: Value, error: InputError) -> int:
+    """The line of the key that an error is about, or else of the object."""
+    named = re.findall(r'--ignore "?(.*?)"? goes on|^(?:the )?(\w+)', error.cause)[::-1]
+    blamed = [key for pattern, key in _BLAME.items() if re.search(pattern, error.cause)]
+    words = re.findall(r"\w{5,}", error.cause)
+    for key in *map("".join, named), *blamed, *words:
+        if found := re.search(rf'"{re.escape(key)}"\s*:', value.text, re.IGNORECASE):
+            return value.line + value.text.count("\n", 0, found.start())
+    return value.line
 
 
 def is_comment(line: Line) -> bool:
@@ -44,6 +64,17 @@ def by_document(lines: Iterable[Line]) -> Iterator[Value]:
     return _decode(text, kept[0].number if kept else 1)
 
 
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    for key, value in pairs if len(data) < len(pairs) else ():
+        if data[key] != value:
+            raise InputError(f"{key:.60} is given twice, with different values")
+    return data
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_object)
+
+
 def _decode(text: str, line: int) -> Iterator[Value]:
     """One value after another. The objects of a list count as several."""
     first_line, at = line, 0
@@ -56,6 +87,8 @@ def _decode(text: str, line: int) -> Iterator[Value]:
                 f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
             )
             raise InputError(cause, first_line + error.lineno - 1) from None
+        except InputError as error:
+            raise error.at(line_of(Value(None, line, text[start:]), error)) from None
         except RecursionError:
             raise InputError("the JSON is nested too deeply", line) from None
         except ValueError:

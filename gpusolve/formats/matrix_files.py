@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpusolve.errors import InputError
+from gpusolve.formats.ledger import Ledger
 from gpusolve.formats.node_rules import NodeTerms, rules_of, visits
 from gpusolve.formats.text import Line, Numbers, fields
 from gpusolve.problem.arrays import Floats
@@ -26,12 +27,17 @@ def is_tsptw(lines: Sequence[Line]) -> bool:
     if len(body) < 3 or len(count := fields(body[0].text)) != 1 or not count[0][:9].isdecimal():
         return False
     n = int(count[0][:9])
-    ends_in_windows = len(fields(body[-1].text)) == 2
+    ends_in_windows = len(fields(body[-1].text)) == 2 and len(fields(body[2].text)) in (2, n)
     return len(fields(body[1].text)) == n and (n > WIDEST_RENAUD_ROW or ends_in_windows)
 
 
-def parse_tsptw(lines: Sequence[Line]) -> Instance:
-    header, *body = lines[_first_numbers(lines) :]
+def _below_title(lines: Sequence[Line], ledger: Ledger) -> Sequence[Line]:
+    ledger.title(lines[: (first := _first_numbers(lines))]).remark("name", "comment")
+    return lines[first:]
+
+
+def parse_tsptw(lines: Sequence[Line], ledger: Ledger) -> Instance:
+    header, *body = _below_title(lines, ledger)
     numbers = Numbers.of(body)
     n = numbers.integer(fields(header.text)[0], header.number, "the number of nodes")
     check_size(n, header.number)
@@ -56,8 +62,8 @@ def is_sop(lines: Sequence[Line]) -> bool:
     return len(rows) == 2 and len(rows[0]) == len(rows[1]) and rows[1][0] == "-1"
 
 
-def parse_sop(lines: Sequence[Line]) -> Instance:
-    rows = lines[_first_numbers(lines) :]
+def parse_sop(lines: Sequence[Line], ledger: Ledger) -> Instance:
+    rows = _below_title(lines, ledger)
     check_size(len(rows))
     return sop_instance(Numbers.of(rows).square(rows), [str(node) for node in range(len(rows))])
 

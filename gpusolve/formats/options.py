@@ -1,14 +1,16 @@
 """What a user can say about a file that the file does not say itself."""
 
 import codecs
-from dataclasses import dataclass, replace
-from typing import TypedDict
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypedDict
 
 import numpy as np
 
 from gpusolve.errors import InputError, SettingsError
-from gpusolve.problem.instance import Instance
 from gpusolve.problem.metrics import ROUNDINGS
+from gpusolve.problem.rules import NO_PAIRS, Rules
 
 Point = tuple[float, float]
 
@@ -20,6 +22,12 @@ class ReadKeywords(TypedDict, total=False):
     open_route: bool
     free_start: bool
     encoding: str | None
+    capacity: float | Sequence[float] | None
+    speed: float | None
+    matrix: str | os.PathLike[str] | None
+    by: str | None
+    ignore: str | Sequence[str] | None
+    strict: bool
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,12 @@ class ReadOptions:
     open_route: bool = False
     free_start: bool = False
     encoding: str | None = None  # of a file without a byte-order mark
+    capacity: Any = None
+    speed: float | None = None
+    matrix: str | os.PathLike[str] | None = None
+    by: str | None = None
+    ignore: Any = ()
+    strict: bool = False
 
     def __post_init__(self) -> None:
         if self.rounding not in (None, *ROUNDINGS):
@@ -43,32 +57,11 @@ class ReadOptions:
             codecs.encode("", self.encoding or "utf-8").decode(self.encoding or "utf-8")
         except (LookupError, TypeError, AttributeError):
             raise SettingsError(f"there is no text encoding {self.encoding!r}") from None
-
-    @property
-    def alters(self) -> bool:
-        return bool(self.rounding or self.open_route or self.free_start or self.end is not None)
-
-    def applied_to(self, instance: Instance) -> Instance:
-        """A best-known cost belongs to the problem as the file states it, so a change drops it."""
-        changed = replace(
-            instance,
-            rounding=self.rounding or instance.rounding,
-            start=None if self.free_start else instance.start,
-            end=None if self.open_route else instance.end,
-        )
-        if isinstance(self.end, int):
-            changed = replace(changed, end=self.end)
-        elif self.end is not None:
-            if (
-                instance.matrix is not None
-                or instance.coords is None
-                or instance.coords.shape[1] != 2
-            ):
-                raise InputError("the end of this instance must be the index of a location")
-            ids = instance.location_ids and (*instance.location_ids, "end")
-            coords = np.vstack((instance.coords, self.end))
-            changed = replace(changed, coords=coords, end=len(coords) - 1, location_ids=ids)
-        same = all(
-            getattr(changed, it) == getattr(instance, it) for it in ("rounding", "start", "end")
-        )
-        return changed if same else replace(changed, best_known=None)
+        try:
+            Rules.of(NO_PAIRS, {"capacity": self.capacity, "speed": self.speed})
+        except InputError as error:
+            raise SettingsError(error.cause) from None
+        if self.by and self.matrix:
+            raise SettingsError("a matrix is for one instance, so it does not go with --by")
+        names = [self.ignore] if isinstance(self.ignore, str) else self.ignore or ()
+        object.__setattr__(self, "ignore", tuple(names))

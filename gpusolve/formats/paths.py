@@ -15,7 +15,8 @@ from gpusolve.errors import InputError
 
 STDIN = "-"
 TOUR_SUFFIXES = (".sol", ".tour")
-_COMPANIONS = (*TOUR_SUFFIXES, ".md", ".png", ".svg", ".pdf", ".py", ".log", ".journal", ".partial")
+_PICTURES = (".png", ".svg", ".pdf", ".html", ".gpx", ".geojson")
+_COMPANIONS = (*TOUR_SUFFIXES, *_PICTURES, ".md", ".py", ".log", ".journal", ".partial")
 _NOTES = ("readme", "license", "licence", "thumbs", "desktop")
 
 

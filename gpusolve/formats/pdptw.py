@@ -5,19 +5,30 @@ depot. Li and Lim's starts with "vehicles capacity speed". Sartori and Buriol's 
 the rows, EDGES and a matrix of minutes.
 """
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
+from gpusolve.formats.ledger import Entry, Ledger
 from gpusolve.formats.node_rules import NodeTerms, rules_of
 from gpusolve.formats.pairing import Node, pairs_of
 from gpusolve.formats.text import Line, Numbers, fields
 from gpusolve.problem.arrays import Floats
 from gpusolve.problem.instance import Instance, as_costs, check_size
 
+# How a Sartori instance was made. Its rows hold what follows from that.
+REMARKS = (
+    "name",
+    "location",
+    "comment",
+    "type",
+    "distribution",
+    "depot",
+    "route_time",
+    "time_window",
+)
 COLUMNS = ("the id", "x", "y", "the demand", "earliest", "latest", "service", "pickup", "delivery")
 
 
@@ -43,16 +54,17 @@ def is_sartori(lines: Sequence[Line]) -> bool:
     return any(_word(line) == "NODES" for line in lines[:50])
 
 
-def parse_li_lim(lines: Sequence[Line]) -> Instance:
-    header, *rows = lines[_li_lim_header(lines) :]
+def parse_li_lim(lines: Sequence[Line], ledger: Ledger) -> Instance:
+    header, *rows = lines[(first := _li_lim_header(lines)) :]
+    ledger.title(lines[:first]).remark("name", "comment")
     numbers, cells = Numbers.of(rows), fields(header.text)
-    constraints.check_vehicles(numbers.integer(cells[0], header.number, "vehicles"), header.number)
+    ledger.enter("value", [Entry("vehicles", cells[0], header.number)])
     if len(cells) == 3 and numbers.real(cells[2], header.number, "the speed") not in (0, 1):
         raise InputError("the speed is not 0 or 1: in this format, time is distance", header.number)
     return _instance(rows, numbers, numbers.real(cells[1], header.number, "the capacity"), None)
 
 
-def parse_sartori(lines: Sequence[Line]) -> Instance:
+def parse_sartori(lines: Sequence[Line], ledger: Ledger) -> Instance:
     words = [_word(line) for line in lines]
     if "EDGES" not in words[(first := words.index("NODES")) :]:
         raise InputError("there is no EDGES section after NODES", lines[first].number)
@@ -62,9 +74,11 @@ def parse_sartori(lines: Sequence[Line]) -> Instance:
         raise InputError("there is more data after EOF", extra.number)
     rows, edges = lines[first + 1 : middle], lines[middle + 1 : last]
     numbers, stated = Numbers.of([*rows, *edges]), {}
-    for number, text in lines[:first]:
-        if keyword := re.match(r'[\s"]*(SIZE|CAPACITY)\b[\s:;,="]*([^\s;"]*)', text, re.IGNORECASE):
-            stated[keyword[1].upper()] = numbers.real(keyword[2].strip(","), number, keyword[1])
+    keywords = ledger.title(lines[:first])
+    keywords.remark(*REMARKS)
+    for name in "SIZE", "CAPACITY":
+        if entry := keywords.entry(name.lower()):
+            stated[name] = numbers.real(entry.value.strip(' \t,;"'), entry.line or 0, name)
     if not stated.get("SIZE", len(rows)) == len(rows) == len(edges):
         cause = f"{stated.get('SIZE', len(rows)):g} nodes announced, with {len(rows)} in NODES"
         raise InputError(f"{cause} and {len(edges)} rows in EDGES", lines[first].number)

@@ -11,12 +11,17 @@ from itertools import takewhile
 import numpy as np
 
 from gpusolve.errors import InputError
+from gpusolve.formats.ledger import Entry, Ledger
 from gpusolve.formats.pairing import Node, pairs_of
-from gpusolve.formats.text import Line, Numbers, fields, without_comments
+from gpusolve.formats.text import Line, Numbers, fields
 from gpusolve.problem.instance import Instance, check_size
 
 
-def header_at(lines: Sequence[Line]) -> int | None:
+def is_one(lines: Sequence[Line]) -> bool:
+    return _header_at(lines) is not None
+
+
+def _header_at(lines: Sequence[Line]) -> int | None:
     """The index of the count, below any title."""
     for index, line in enumerate(lines[:50]):
         cells = fields(line.text)
@@ -27,9 +32,9 @@ def header_at(lines: Sequence[Line]) -> int | None:
     return None
 
 
-def parse(all_lines: Sequence[Line]) -> Instance:
-    lines = list(without_comments(all_lines))
-    header, *body = lines[header_at(lines) :]
+def parse(lines: Sequence[Line], ledger: Ledger) -> Instance:
+    header, *body = lines[(first := _header_at(lines)) :]
+    ledger.title(lines[:first]).remark("name", "comment")
     numbers = Numbers.of(body)
     count = numbers.integer(fields(header.text)[0], header.number, "the number of nodes")
     check_size(count, header.number)
@@ -39,6 +44,14 @@ def parse(all_lines: Sequence[Line]) -> Instance:
     for extra in body[count + 1 :]:
         if fields(extra.text)[0].isdecimal():
             raise InputError("there is more data after the end of the instance", extra.number)
+        if fields(extra.text) != ["EOF"]:
+            ledger.enter(
+                "keyword", [Entry(fields(extra.text)[0].strip(":"), extra.text, extra.number)]
+            )
+    for at, row in enumerate(rows):
+        spare = fields(row.text)[5 if at else 3 :]
+        if spare and (at or set(spare) - {"0", "-1"}):
+            ledger.unused("column 6" if at else "the depot's column 4", row.number)
 
     base = 0 if rows and fields(rows[0].text)[0] == "0" else 1
     parsed = [_node(numbers, row, base + at, is_depot=at == 0) for at, row in enumerate(rows)]

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _COMMENT = re.compile(r"#|//|%")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]*)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _GROUPED = {
     separator: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator}]\d{{3}})+") for separator in ",."
@@ -51,7 +52,9 @@ class Text:
         if self._encoding is None and b"\0" in head[:200]:
             zeros = head[0:200:2].count(0), head[1:200:2].count(0)
             if min(zeros) * 4 > max(zeros) or max(zeros) * 4 < len(head[:200]):
-                raise InputError("this is a binary file, and not a .npz or HDF5 batch")
+                raise InputError(
+                    "this is a binary file, and not a workbook or a .npz or HDF5 batch"
+                )
             self._encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
         errors = "replace" if self._encoding else "surrogateescape"
         self._stream = _Borrowed(file, self._encoding or "utf-8", errors)
@@ -100,6 +103,16 @@ def fields(text: str) -> list[str]:
     return words
 
 
+def matrix_cells(text: str) -> list[str]:
+    """The same, but only a delimiter can mark an empty cell, or hold a label with spaces."""
+    cells = fields(text)
+    for delimiter in ";\t,":
+        parts = [part.strip(' "') for part in text.split(delimiter)]
+        if len(parts) > 1 and all(" " not in part for part in parts[1:]):
+            return parts if all(parts) or len(parts) > len(cells) else cells
+    return cells
+
+
 class Numbers:
     """Reads the numbers of one file. Whether its commas are decimal is decided on all of them."""
 
@@ -114,6 +127,8 @@ class Numbers:
         return cls(cells, any(";" in line.text for line in lines))
 
     def real(self, cell: str, line: int, what: str) -> float:
+        if not self._decimal_comma and _PLAIN.fullmatch(cell):
+            return float(cell)
         text = cell.strip()
         if not text.isascii() or re.fullmatch(r"[-+]?\d{1,3}([ ']\d{3})+([.,]\d+)?", text):
             text = unicodedata.normalize("NFKC", text).translate(_SPACES)
@@ -142,11 +157,13 @@ class Numbers:
             raise InputError(f"{what} is {cell!r:.40}, which is not a whole number", line)
         return int(value)
 
-    def square(self, rows: Sequence[Line]) -> Floats:
-        """A matrix with a line for each row."""
+    def square(self, rows: Sequence[Line], skip: int = 0) -> Floats:
+        """A matrix with a line for each row, after `skip` labels."""
         matrix = np.empty((0, 0))
         for at, (line, text) in enumerate(rows):
-            if len(cells := fields(text)) != len(rows):
+            if len(cells := fields(text)[skip:]) != len(rows):
+                cells = min(cells, matrix_cells(text)[skip:], key=lambda it: len(it) != len(rows))
+            if len(cells) != len(rows):
                 raise InputError(f"the row has {len(cells)} entries, not {len(rows)}", line)
             matrix = matrix if at else np.empty((len(rows), len(rows)))
             matrix[at] = self.costs(cells, line)

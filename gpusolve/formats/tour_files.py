@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from gpusolve.formats.paths import opened
 from gpusolve.formats.text import Line, Numbers, Text, fields, whole, without_comments
 from gpusolve.formats.tsplib_document import SECTION, Document
 from gpusolve.problem.instance import Instance
+from gpusolve.problem.result import Result
 from gpusolve.problem.solution import Solution, Stop, closed_route, plain_number
 
 _ROUTE = re.compile(r"\s*route\s*#?\d+\s*:(.*)", re.IGNORECASE)
@@ -26,7 +27,7 @@ def read_tour(path: str | Path) -> list[Any]:
         if any(SECTION.match(line.text) for line in content):
             return [node - 1 for node in Document(lines).integers("TOUR_SECTION")]
         if content and content[0].text.lstrip().startswith(("{", "[")):
-            return _json_tour(lines)
+            return _json_tour(next(json_text.by_document(lines)))
         if routes := [
             Line(line, f"0 {it[1]}") for line, text in lines if (it := _ROUTE.match(text))
         ]:
@@ -43,8 +44,28 @@ def read_tour(path: str | Path) -> list[Any]:
         ]
 
 
-def _json_tour(lines: list[Line]) -> list[Any]:
-    value = next(json_text.by_document(lines))
+def read_results(path: str | Path) -> Iterator[Result]:
+    """The lines of --json. A cost or penalty that is not stated is NaN."""
+    with opened(path) as file:
+        for value in json_text.by_line(Text(file)):
+            if isinstance(value, InputError):
+                raise value
+            line = value.data if isinstance(value.data, dict) else {}
+            name = str(line.get("name", line.get("instance", "")))
+            if "error" in line:
+                yield Result(name, str(line["error"]))
+                continue
+            cost, penalty = (
+                it if isinstance(it := line.get(key), int | float) else math.nan
+                for key in ("cost", "penalty")
+            )
+            tour = _json_tour(value)
+            result = Result(name, None, cost, [getattr(it, "location", it) for it in tour])
+            result.penalty, result.rows = penalty, [it for it in tour if isinstance(it, Stop)]
+            yield result
+
+
+def _json_tour(value: json_text.Value) -> list[Any]:
     tour = value.data
     if isinstance(tour, dict):
         tour = tour.get("route", tour.get("tour"))

@@ -1,11 +1,13 @@
 """TSPLIB instances: with a PRECEDENCE_SECTION, of TYPE SOP, or in LKH-3's dialects."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from gpusolve.errors import InputError
 from gpusolve.formats import constraints
+from gpusolve.formats.ledger import Entry, Ledger
 from gpusolve.formats.matrix_files import sop_instance
 from gpusolve.formats.node_rules import NodeTerms, rules_of, visits
 from gpusolve.formats.pairing import Node, labelled_pairs, pairs_of
@@ -13,10 +15,11 @@ from gpusolve.formats.text import Line
 from gpusolve.formats.tsplib_document import Document
 from gpusolve.problem.arrays import Ints
 from gpusolve.problem.instance import Instance
+from gpusolve.problem.metrics import distance
 
-NO_DEADLINE = (
-    1e9  # among the siblings, a latest time of 0, or this late and no timestamp, means none
-)
+# Among the siblings, a latest time of 0, or one this late that is no timestamp, means none.
+NO_DEADLINE = 1e9
+_REMARKS = ("name", "comment", "eof", "node_coord_type", "display_data_type", "edge_weight_format")
 _LOADINGS = {"PDTSPL": "lifo", "PDTSPF": "fifo"}
 _TYPES = ("TSP", "ATSP", "PDTSP", "TSPPD", "PDP", "PDPTW", "TSPTW", "SOP", *_LOADINGS)
 # Sections with a row for each node, and what follows its number.
@@ -27,10 +30,59 @@ _NODE_SECTIONS = {
 }
 
 
-def parse(lines: Sequence[Line]) -> Instance:
-    document = Document(lines)
-    kind = document.word("TYPE", "PDTSP")
-    _refuse_constraints(document, kind)
+def parse(lines: Sequence[Line], ledger: Ledger) -> Instance:
+    document = Document(lines, ledger.ignores)
+    stated = (
+        Entry(name, text or "1", line)
+        for name, (line, text) in document.keywords.items()
+        if line not in dict(document.title)
+        or "_" in name
+        or constraints.VEHICLES.match(name.lower())
+    )
+    keywords = ledger.enter("keyword", stated)
+    keywords.remark(*_REMARKS)
+    if (limit := keywords.entry("distance")) and document.number("DISTANCE"):
+        cause = (
+            "limits on a route's length are not supported (--ignore DISTANCE goes on without it)"
+        )
+        raise InputError(cause, limit.line)
+    instance = _scaled(_instance(document), document.number("SCALE"), document)
+    for name in document.asked:
+        keywords.all(name.lower())
+    keywords.missing += [it.lower() for it in (*_NODE_SECTIONS, "DEPOT_SECTION")]
+    for line, words in document.spare:
+        ledger.unused(words, line)
+    return instance
+
+
+def _scaled(instance: Instance, scale: float | None, document: Document) -> Instance:
+    """As in LKH-3, SCALE multiplies times, and the distances that come from points."""
+    if scale in (None, 1):
+        return instance
+    if not 1 < scale < 1e15:
+        raise InputError(f"SCALE is {scale:g}, but must be 1 or more", document.line_of("SCALE"))
+    if rules := instance.rules:
+        times = {name: getattr(rules, name) for name in ("windows", "service", "shift")}
+        scaled = {name: it * scale for name, it in times.items() if it is not None}
+        instance = replace(instance, rules=replace(rules, **scaled))
+    if instance.matrix is not None:
+        return instance
+    assert instance.coords is not None
+    points = instance.coords.T
+    matrix = np.empty((len(instance.coords),) * 2)
+    for row, point in zip(matrix, instance.coords, strict=True):
+        row[:] = scale * (
+            distance(point[:, None], points, instance.metric) - (instance.metric == "geo")
+        )
+    matrix += instance.metric == "geo"
+    np.fill_diagonal(matrix, 0)
+    return replace(instance, matrix=matrix, rounding=instance.rounding.replace("none", "nearest"))
+
+
+def _instance(document: Document) -> Instance:
+    if (kind := document.word("TYPE", "PDTSP")) not in _TYPES:
+        cause = f"TYPE {kind:.40} is not supported: it is none of {', '.join(_TYPES)}"
+        raise InputError(cause, document.line_of("TYPE"))
     metric, rounding, _ = document.weight_type()
     labels, coords = document.points()
     if kind == "SOP":
@@ -80,19 +132,6 @@ def parse(lines: Sequence[Line]) -> Instance:
     )
 
 
-def _refuse_constraints(document: Document, kind: str) -> None:
-    for keyword, (line, _) in document.keywords.items():
-        name = "max_distance" if keyword == "DISTANCE" else keyword.lower()
-        rule = keyword not in _NODE_SECTIONS and constraints.named_by(name)
-        if rule and document.word(keyword) not in ("0", "NO"):
-            raise constraints.unsupported(rule, f"there is a {keyword}", line)
-        if constraints.VEHICLES.match(name):
-            constraints.check_vehicles(document.number(keyword) or 1, line)
-    if kind not in _TYPES:
-        cause = f"TYPE {kind:.40} is not supported: it is none of {', '.join(_TYPES)}"
-        raise InputError(cause, document.line_of("TYPE"))
-
-
 def _add_node_sections(document: Document, terms: list[NodeTerms], depot: int) -> None:
     position = {node.label: at for at, node in enumerate(terms)}
     if service := document.number("SERVICE_TIME"):
@@ -116,7 +155,7 @@ def _depot(document: Document, labels: list[str], default: int) -> int:
     depots = document.integers("DEPOT_SECTION") if "DEPOT_SECTION" in document.sections else []
     line = document.line_of("DEPOT_SECTION")
     if len(depots) > 1:
-        raise constraints.unsupported("several depots", f"there are {len(depots)}", line)
+        raise InputError(f"several depots are not supported (there are {len(depots)})", line)
     if depots and str(depots[0]) not in labels:
         raise InputError(f"the depot, node {depots[0]}, does not exist", line)
     return labels.index(str(depots[0])) if depots else default

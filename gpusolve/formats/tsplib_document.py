@@ -44,7 +44,14 @@ _TRIANGLES: dict[str, tuple[Callable[..., Any], int]] = {
 
 
 class Document:
-    def __init__(self, lines: Sequence[Line]) -> None:
+    """It notes what is asked of it, so that the rest can be accounted for."""
+
+    def __init__(
+        self, lines: Sequence[Line], ignores: Callable[[str], bool] = lambda _: False
+    ) -> None:
+        self.title: list[Line] = []
+        self.asked: set[str] = set()
+        self.spare: list[Line] = []  # values beyond those of a section, in words
         self.keywords: dict[str, Line] = {}  # the value, and its line
         self.sections: dict[str, list[Line]] = {}
         rows: list[Line] | None = None
@@ -62,18 +69,29 @@ class Document:
                 and (rows is None or ":" in text or name == "EOF" or len(name) > 5)
             ):
                 value = keyword[2].strip(' \t;,"')
+                if rows is None and not keyword[1].isupper() and not re.search("[:=]", text):
+                    self.title.append(Line(number, text))
                 if name != "COMMENT" and self.keywords.get(name, Line(0, value)).text != value:
                     raise InputError(f"{name} is given twice, with different values", number)
                 self.keywords[name], rows = Line(number, value), None
             elif rows is not None:
                 rows.append(Line(number, text))
+            elif self.sections:
+                raise InputError("this row is in no section", number)
+            else:
+                self.title.append(Line(number, text))
+        for name in filter(ignores, list(self.keywords)):
+            del self.keywords[name]
+            self.sections.pop(name, None)
         self.numbers = Numbers.of([row for rows in self.sections.values() for row in rows])
 
     def word(self, keyword: str, default: str = "") -> str:
+        self.asked.add(keyword)
         value = self.keywords[keyword].text.split() if keyword in self.keywords else []
         return value[0].upper() if value else default
 
     def number(self, keyword: str) -> float | None:
+        self.asked.add(keyword)
         value = self.keywords.get(keyword)
         return value and self.numbers.real(value.text, value.number, keyword)
 
@@ -86,6 +104,7 @@ class Document:
         """The line and cells of each row of a section, which must have `count` rows if given."""
         if section not in self.sections:
             raise InputError(f"there is no {section}")
+        self.asked.add(section)
         rows = [(row.number, fields(row.text)) for row in self.sections[section]]
         if count is not None and len(rows) != count:
             raise InputError(
@@ -94,6 +113,8 @@ class Document:
         for line, cells in rows:
             if len(cells) < columns:
                 raise InputError(f"the row has {len(cells)} values, but needs {columns}", line)
+            if len(cells) > columns > 0:
+                self.spare.append(Line(line, f"column {columns + 1} of {section}"))
         return rows
 
     def integers(self, section: str) -> list[int]:
@@ -103,11 +124,14 @@ class Document:
             for line, cells in self.rows(section, 0)
             for cell in cells
         ]
+        if -1 in values[:-1] and set(values[values.index(-1) :]) != {-1}:
+            self.spare.append(Line(self.keywords[section].number, f"what follows -1 in {section}"))
         return values[: values.index(-1)] if -1 in values else values
 
     def dimension(self) -> int:
         if "DIMENSION" not in self.keywords:
             return len(self.rows("NODE_COORD_SECTION", 0))
+        self.asked.add("DIMENSION")
         line, text = self.keywords["DIMENSION"]
         n = self.numbers.integer(text, line, "DIMENSION")
         check_size(n, line)
@@ -159,6 +183,7 @@ class Document:
                 f"EDGE_WEIGHT_FORMAT is {layout:.40}, not FULL_MATRIX or {', '.join(_TRIANGLES)}"
             )
             raise InputError(cause, self.line_of("EDGE_WEIGHT_FORMAT"))
+        self.asked.add("EDGE_WEIGHT_SECTION")
         rows = self.sections["EDGE_WEIGHT_SECTION"]
         values = np.concatenate(
             [[], *(self.numbers.costs(fields(text), line) for line, text in rows)]

@@ -1,5 +1,6 @@
 """A tour in time."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from gpusolve.problem.checking import stop_order
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.schedule import Schedule
 from gpusolve.problem.solution import Solution, rows_of
+from gpusolve.problem.timekeeping import is_readable, time_text
 
 MOST_LABELLED_STOPS = 60
+TICK_SECONDS = (60, 300, 900, 1800, 3600, 7200, 21_600, 86_400)
 
 
 def plot_timeline(source: Solution | Instance, tour: Any = None, *, axes: Any = None) -> Any:
@@ -59,6 +62,11 @@ def plot_timeline(source: Solution | Instance, tour: Any = None, *, axes: Any = 
         beside.set_yticks(rows, loads)
         beside.set_ylabel("load on leaving")
     axes.set(xlim=(first, last), ylim=(len(stops) - 0.4, -0.6), xlabel="time")
+    if is_readable(instance.clock):
+        step = next((it for it in TICK_SECONDS if (last - first) / it < 9), (last - first) / 8)
+        ticks = np.arange(np.ceil(first / step), last / step) * step
+        hours = [re.findall(r"(\d+:\d\d):|$", time_text(it, instance.clock))[0] for it in ticks]
+        axes.set_xticks(ticks, hours)
     axes.set_title(short(instance.name), parse_math=False, loc="left")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, columnspacing=1)
     return axes.figure

@@ -10,6 +10,7 @@ from gpusolve.problem.arrays import Bools, Floats, Ints
 from gpusolve.problem.instance import Instance
 from gpusolve.problem.rules import ABSENT, SIDES
 from gpusolve.problem.schedule import TOLERANCE, Ride, Schedule
+from gpusolve.problem.timekeeping import time_text
 
 Breaches = Iterator[tuple[int, str]]  # a row of the schedule, and what is wrong there; in order
 
@@ -108,12 +109,13 @@ def _late_rows(plan: Schedule, starts: Floats) -> Ints:
 
 def _closing(plan: Schedule, row: int) -> str:
     what = "its window" if row <= len(plan.ends) else "the shift"
-    return f"after {what} closes at {plan.windows[row, 1]:.15g}"
+    return f"after {what} closes at {time_text(plan.windows[row, 1], plan.instance.clock)}"
 
 
 def _windows(plan: Schedule) -> Breaches:
     for row in _late_rows(plan, plan.earliest):
-        yield row, f"is reached at {plan.earliest[row]:.15g}, {_closing(plan, row)}"
+        when = time_text(plan.earliest[row], plan.instance.clock)
+        yield row, f"is reached at {when}, {_closing(plan, row)}"
 
 
 def _rides(plan: Schedule) -> Breaches:

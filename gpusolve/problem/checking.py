@@ -126,7 +126,7 @@ def _checked_route(instance: Instance, tour: Any) -> Ints:
         raise InputError(
             f"location {name(at)} is visited {visits[at]} times, but has {stops[at]} stop(s)"
         )
-    for at in np.flatnonzero(visits == 0)[:1]:
+    for at in np.flatnonzero((visits == 0) & (stops > 0))[:1]:
         raise InputError(f"location {name(at)} is never visited")
 
     first, last = _visits(instance, route)
@@ -157,7 +157,7 @@ def _as_locations(instance: Instance, tour: Any) -> Ints:
 
 def why_no_tour(instance: Instance) -> str | None:
     """A location that forbidden arcs cut off, if there is one."""
-    if instance.matrix is None or instance.optional.any():
+    if instance.matrix is None or instance.optional.any() or instance.spare_locations:
         return None
     allowed = np.isfinite(instance.matrix)
     np.fill_diagonal(allowed, False)

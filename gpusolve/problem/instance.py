@@ -32,6 +32,8 @@ class Instance:
     location_ids: Sequence[str] | None = None
     best_known: float | None = None
     rules: Rules | None = None
+    clock: str | None = None  # what its times count, if its file says: see timekeeping.py
+    spare_locations: bool = False  # whether its format lets a matrix have rows that no stop uses
 
     @classmethod
     def from_coords(
@@ -171,7 +173,8 @@ class Instance:
             raise InputError(
                 f"location {missing[0]} does not exist: they run from 0 to {count - 1}"
             )
-        if unused := np.flatnonzero(np.bincount(used, minlength=count) == 0).tolist():
+        unused = np.flatnonzero(np.bincount(used, minlength=count) == 0).tolist()
+        if unused and not self.spare_locations:
             raise InputError(
                 f"location {self.location_id(unused[0])} is in no pair, and is not the start or end"
             )

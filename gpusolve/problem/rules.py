@@ -93,6 +93,10 @@ class Rules:
         stated += ["durations"] * (self.durations is not None and not self.durations.max() < np.inf)
         return (*stated, *[LONE_STOPS] * bool(self.absent))
 
+    @property
+    def limit_time(self) -> bool:
+        return any(it is not None for it in (self.windows, self.shift, self.max_ride))
+
     def without_idle_capacity(self) -> "Rules":
         """Files often state a capacity in which everything fits at once."""
         total = len(self.present) if self.loads is None else self.loads.sum(axis=0)
@@ -122,7 +126,8 @@ class Rules:
         return hash(self.binding)
 
 
-NO_RULES = Rules(np.ones((0, 2), bool))
+NO_PAIRS = np.empty((0, 2), np.int64)
+NO_RULES = Rules(NO_PAIRS >= 0)
 
 
 class _Reader:

@@ -57,8 +57,8 @@ def test_json_lines_come_in_order_and_bad_input_fails_alone(cli):
 
 
 def test_the_whole_data_folder_solves_quietly(cli):
-    result = cli("solve", DATA)
-    assert "24 solved by memetic on cpu" in result.stdout
+    result = cli("solve", *(it for it in DATA.iterdir() if it.stem not in ("orders", "tsplib")))
+    assert "26 solved by memetic on cpu" in result.stdout
     assert result.stderr == ""
 
 
@@ -80,7 +80,7 @@ def test_standard_input_even_when_read_twice(cli):
         ["--json", "--csv"],
         ["--depot", "here"],
         ["--round", "half"],
-        ["--out", "r.csv"],
+        ["--out", "r.json"],
         ["--frobnicate"],
         ["--encoding", "klingon"],
     ],

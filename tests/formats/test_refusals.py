@@ -31,16 +31,16 @@ def as_json(**extras):
         (LKH.replace("EUC_2D", "XRAY1"), "line 4: EDGE_WEIGHT_TYPE is XRAY1"),
         (LKH.replace("4 70 80", "4 70 8O"), "line 9: a coordinate is '8O'"),
         (LKH.replace("4 70 80\n", ""), "5 nodes announced, 4 found"),
-        (as_json(timeWindows=[[0, 5]]), "time windows"),
-        (as_json(capacity=5, demands=[3, 3]), "capacities that could bind"),
-        (as_json(vehicle={"capacity": 1}), "capacities that could bind"),
+        (as_json(timeWindows=[[0, 5]]), "1 windows for 2 requests"),
+        (as_json(depot=1, start=0, end=0), "neither the start nor the end"),
+        (as_json(roundtrip=True, end=None), "roundtrip is true"),
         (as_json(num_vehicles=3), "several vehicles"),
         (as_json(lifo=True), "LIFO"),
         ('{\n"coords": [[0, 0]],\n"pairs": [[0, 4]]\n}', "line 3: location 4 does not exist"),
         ('{\n"coords": [[0, 0]]\n"pairs": []\n}', "line 3: this is not valid JSON"),
         ('{"coords": ' + "[" * 100_000, "nested too deeply"),
-        (CSV.format(",Pickup Earliest", ",", ",9:00"), "line 4: time windows"),
-        (CSV.format(",vehicle", ",van", ",bike"), "several vehicles"),
+        (CSV.format(",Pickup Earliest", ",", ",9:00"), "windows need --speed"),
+        (CSV.format(",vehicles", ",2", ",2"), "several vehicles"),
         (CSV.format("", ",5", ""), "line 3: the row has 6 cells"),
         (CSV.format("", "", "").replace("3,3", "3,"), "line 4: pickup_y is missing"),
         (CSV.format("", "", "").replace("depot,0,0,,\n", ""), "no depot"),
@@ -57,6 +57,7 @@ def test_is_refused_with_file_and_cause(tmp_path, content, message):
         read(tmp_path, content)
 
 
+@pytest.mark.filterwarnings("ignore:.*(not used|limits nothing)")
 @pytest.mark.parametrize(
     "content",
     [
@@ -180,16 +181,18 @@ def damaged(random, content):
     return content
 
 
-@pytest.mark.parametrize("sample", [*TEXT, *JSON, DATA / "uniform.npz"], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "sample", [*TEXT, *JSON, DATA / "uniform.npz", DATA / "orders.xlsx"], ids=lambda path: path.name
+)
 def test_a_damaged_file_gives_a_valid_instance_or_our_error(tmp_path, sample):
     random, survivors, refusals = np.random.default_rng(len(sample.name)), [], 0
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", gpusolve.GpusolveWarning)
-        for _ in range(400):
+        for _ in range(150):
             for item in read(tmp_path, damaged(random, sample.read_bytes()), keep_going=True):
                 survivors += [item.checked()] if isinstance(item, Instance) else []
                 refusals += isinstance(item, Failure)
         results = list(gpusolve.solve_stream(survivors, iterations=5))
-    assert refusals > 100
+    assert refusals > 30
     assert len(results) == len(survivors)

@@ -15,7 +15,8 @@ TEXT = [
     INPUTS / "lkh.pdtsp",
     *sorted((DATA / "rules").iterdir()),
 ]
-JSON = [DATA / name for name in ("roads.json", "precedence.json", "batch.jsonl", "shuttle.json")]
+JSON = [DATA / "or-tools.json", DATA / "vroom.json"]
+JSON += [DATA / name for name in ("roads.json", "precedence.json", "batch.jsonl", "shuttle.json")]
 
 ANY_FILE = {
     **{

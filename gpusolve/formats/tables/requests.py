@@ -1,180 +1,178 @@
-"""A table with a request in each row: id, and the x and y (or lat and lon) of its two stops."""
+"""A table with a request in each row: its id, the points of its two stops, and its rules."""
 
-import csv
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from gpusolve.errors import InputError
-from gpusolve.formats import constraints
-from gpusolve.formats.options import ReadOptions
-from gpusolve.formats.text import Line, Numbers
+from gpusolve.formats.ledger import Ledger
+from gpusolve.formats.tables import choosing, headings, moments
+from gpusolve.formats.tables.cargo import Cargo
+from gpusolve.formats.tables.sheets import Sheet
+from gpusolve.formats.tables.times import Times
+from gpusolve.formats.tables.totals import without_totals
+from gpusolve.problem.arrays import Floats
 from gpusolve.problem.instance import Instance, check_coords, check_size
+from gpusolve.problem.rules import ABSENT, SIDES, Rules
 
-_AXES = {"euclidean": ("x", "y"), "haversine": ("lat", "lon")}
-_SYNONYMS = {
-    r"^(pick_up|pickup)_?": "pickup_",
-    r"^(delivery|drop_?off)_?": "delivery_",
-    r"_latitude$": "_lat",
-    r"_(lng|long|longitude)$": "_lon",
-    r"^(request|order)_id$": "id",
-}
+_ON_BOARD = re.compile(r"on[ -]?board", re.IGNORECASE)
 
 
-class Header(NamedTuple):
-    at: int  # among the lines
-    delimiter: str
-    names: list[str]
+class Table:
+    def __init__(self, sheet: Sheet, ledger: Ledger) -> None:
+        self._ledger, options = ledger, ledger.options
+        ledger.title(sheet.title)
+        sheet = self._sheet = without_totals(sheet, ledger)
+        columns = ledger.enter("column", sheet.entries(), headings.meaning)
+        columns.meant = partial(headings.meant, present=set(columns.left))
+        self._metric = choosing.metric_of(columns, sheet, options)
+        axes = headings.AXES.get(self._metric or "", ())
+        self._points = [[columns.entry(f"{side}_{axis}") for axis in axes] for side in SIDES]
+        self._ids = choosing.ids_of(columns, options)
+        self._by = choosing.by_column(columns, sheet, options)
+        self._numbers = sheet.numbers()
+        reading = columns, sheet.lines, self._numbers, ledger
+        self._times, self._cargo = Times(*reading, self._metric == "haversine"), Cargo(*reading)
+        self._mixed = [
+            (entries[0], "days" if is_day else "couriers")
+            for name, entries in columns.left.items()
+            if (is_day := headings.DAY.search(name)) or headings.COURIER.search(name)
+        ]
+        ledger.settle(self._cargo.bare_capacity, self._times.limited)
 
+    def groups(self) -> dict[str | None, list[int]]:
+        """The rows of each instance. A depot that is the only one, or has no value, is shared."""
+        rows = range(len(self._sheet.lines))
+        if not self._by:
+            return {None: list(rows)}
+        groups: dict[str | None, list[int]] = {}
+        for row in rows:
+            groups.setdefault(self._by.value[row], []).append(row)
+        shared = groups.pop("", [])
+        for row in (row for row in shared if not self._is_depot(row)):
+            raise InputError(f"{self._by.label} is missing", self._sheet.lines[row])
+        depots = [row for row in rows if self._is_depot(row)]
+        shared = depots if len(depots) == 1 else shared
+        return {
+            value: own if any(map(self._is_depot, own)) else shared + own
+            for value, own in groups.items()
+            if not all(map(self._is_depot, own)) or len(depots) > 1
+        }
 
-class Row(NamedTuple):
-    line: int
-    cells: dict[str, str]
+    def instance(self, rows: Sequence[int]) -> tuple[Instance, list[int]]:
+        """And the line of each of its locations."""
+        lines = self._sheet.lines
+        requests = [row for row in rows if not self._is_depot(row)]
+        self._check_size(2 * len(requests) + 1)
+        depot = self._depot([row for row in rows if self._is_depot(row)])
+        self._warn_if_mixed(requests)
+        ends = self._ends(depot)
+        ids = tuple(
+            (self._ids[row] if self._ids else "") or f"row {lines[row]}" for row in requests
+        )
+        top = lines[depot] if depot is not None else self._sheet.line
+        places = [("depot", top, point) for point in ends[:1]]
+        pairs = np.full((len(requests), 2), ABSENT)
+        for at, row in enumerate(requests):
+            for side, name in enumerate(SIDES):
+                if (point := self._point(row, side)) is not None:
+                    pairs[at, side] = len(places)
+                    places.append((f"{ids[at]} {name}", lines[row], point))
+            if pairs[at].max() == ABSENT:
+                raise InputError("the request has neither a pickup nor a delivery", lines[row])
+        places += [("end", top, point) for point in ends[1:]]
+        if not places:
+            raise InputError("there are no requests", self._sheet.line)
+        names, place_lines, points = zip(*places, strict=True)
+        given = self._times.rules(depot, requests, ids) | self._cargo.rules(depot, requests)
+        instance = Instance(
+            pairs,
+            self._coords(points, place_lines),
+            start=0 if ends else None,
+            end=len(places) - 1 if len(ends) == 2 else 0 if ends else None,
+            metric=self._metric or "euclidean",
+            request_ids=ids,
+            location_ids=names,
+            rules=Rules.of(pairs, given if requests else {}, ids),
+            clock=self._times.clock,
+        )
+        return instance, list(place_lines)
 
+    def _is_depot(self, row: int) -> bool:
+        return bool(self._ids) and self._ids[row].lower() == "depot"
 
-def find_header(lines: Sequence[Line]) -> Header | None:
-    """The first row, below any title, that names a pickup's and a delivery's coordinates."""
-    for index, line in enumerate(lines[:50]):
-        for delimiter in ",;\t|":
-            if delimiter in line.text and len(line.text) < 10_000 and "\0" not in line.text:
-                names = [
-                    _name(cell)
-                    for cell in next(
-                        csv.reader([line.text], delimiter=delimiter, skipinitialspace=True)
-                    )
-                ]
-                if (
-                    sum(
-                        bool(re.fullmatch(r"(pickup|delivery)_(x|y|lat|lon)", name))
-                        for name in names
-                    )
-                    >= 2
-                ):
-                    return Header(index, delimiter, names)
-    return None
-
-
-def parse(lines: Sequence[Line], options: ReadOptions) -> Instance:
-    header = find_header(lines)
-    assert header is not None
-    metric = _metric(header.names, lines[header.at].number)
-    rows = list(_rows(lines, header))
-    check_size(2 * len(rows) - 1)
-    columns = [[f"{side}_{axis}" for axis in _AXES[metric]] for side in ("pickup", "delivery")]
-    used = (row.cells[name] for row in rows for side in columns for name in side)
-    numbers = Numbers(used, semicolons=header.delimiter == ";")
-
-    def points(row: Row, sides: list[list[str]]) -> list[list[float]]:
-        found = [[numbers.real(row.cells[name], row.line, name) for name in side] for side in sides]
+    def _check_size(self, stops: int) -> None:
         try:
-            check_coords(np.array(found), metric, noun="the row's stop")
+            check_size(stops)
         except InputError as error:
-            raise error.at(row.line) from None
-        return found
+            raise InputError(
+                f"{error.cause}: --by COLUMN makes an instance of each value"
+            ) from None
 
-    depots = [row for row in rows if row.cells.get("id", "").lower() == "depot"]
-    requests = [row for row in rows if row.cells.get("id", "").lower() != "depot"]
-    if len(depots) > 1:
-        raise constraints.unsupported("several depots", "this is the second", depots[1].line)
-    _refuse_constraints(rows, requests, header.names, numbers)
-    ends: list[list[float]] = []  # the start, and the end if that is elsewhere
-    if options.depot is not None:
-        ends = [list(options.depot)]
-    elif depots:
-        filled = [side for side in columns if any(depots[0].cells[name] for name in side)]
-        ends = points(depots[0], filled or columns[:1])
-        ends = ends[:1] if ends[0] == ends[-1] else ends
-    elif not options.free_start:
-        cause = 'there is no depot: add a row with the id "depot", or give --depot or --free-start'
-        raise InputError(cause, lines[header.at].number)
-
-    ids = tuple(row.cells.get("id") or f"row {row.line}" for row in requests)
-    coords = ends[:1] + [point for row in requests for point in points(row, columns)] + ends[1:]
-    names = [f"{id} {side}" for id in ids for side in ("pickup", "delivery")]
-    return Instance(
-        np.arange(2 * len(ids), dtype=np.int64).reshape(-1, 2) + bool(ends),
-        np.array(coords, dtype=np.float64).reshape(-1, 2),
-        start=0 if ends else None,
-        end=len(coords) - 1 if len(ends) == 2 else 0 if ends else None,
-        metric=metric,
-        request_ids=ids,
-        location_ids=(*["depot"] * bool(ends), *names, *["end"] * (len(ends) == 2)),
-    )
-
-
-def _name(heading: str) -> str:
-    name = constraints.field_name(heading)
-    for pattern, usual in _SYNONYMS.items():
-        name = re.sub(pattern, usual, name)
-    return name
-
-
-def _metric(names: list[str], line: int) -> str:
-    wanted = {
-        metric: [f"{side}_{axis}" for side in ("pickup", "delivery") for axis in axes]
-        for metric, axes in _AXES.items()
-    }
-    missing = {metric: [name for name in wanted[metric] if name not in names] for metric in wanted}
-    metric = min(missing, key=lambda each: len(missing[each]))
-    if not any(missing.values()):
-        raise InputError("there are both x, y and lat, lon columns: keep one kind", line)
-    if missing[metric]:
-        raise InputError(f"there is no column {missing[metric][0]}", line)
-    for name in wanted[metric]:
-        if names.count(name) > 1:
-            raise InputError(f"there are two columns {name}", line)
-    return metric
-
-
-def _rows(lines: Sequence[Line], header: Header) -> Iterator[Row]:
-    body, names = lines[header.at + 1 :], header.names
-    # "#1001" may well be an id, so a comment has a space after its hash, or no cells.
-    texts = (
-        ""
-        if re.match(r"\s*(#\s|//)", text) or (text.startswith("#") and header.delimiter not in text)
-        else text + "\n"
-        for _, text in body
-    )
-    reader = csv.reader(texts, delimiter=header.delimiter, skipinitialspace=True)
-    line = lines[header.at].number + 1
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if any(cells[len(names) :]):
-                cause = f"the row has {len(cells)} cells, but the header has {len(names)}"
-                raise InputError(f"{cause}: quote any cell that holds the delimiter", line)
-            is_header = cells and _name(cells[0]) == names[0] and list(map(_name, cells)) == names
-            if any(cells) and not is_header:
-                cells += [""] * len(names)
-                yield Row(line, dict(reversed(list(zip(names, cells, strict=False)))))
-            line = lines[header.at].number + reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"this is not valid CSV: {error}", line) from None
-
-
-def _refuse_constraints(
-    rows: list[Row], requests: list[Row], names: list[str], numbers: Numbers
-) -> None:
-    def values(name: str, among: list[Row]) -> list[float]:
-        return [numbers.real(row.cells[name], row.line, name) for row in among if row.cells[name]]
-
-    for name in names:
-        filled = [row for row in rows if row.cells[name].lower() not in ("", "no", "false")]
-        if not filled:
-            continue
-        line = filled[0].line
-        if rule := constraints.named_by(name):
-            raise constraints.unsupported(rule, f"there is a column {name}", line)
-        if name in ("vehicle", "vehicle_id"):
-            constraints.check_vehicles(len({row.cells[name] for row in filled}), line)
-        if constraints.VEHICLES.match(name):
-            constraints.check_vehicles(max(values(name, filled)), line)
-        if constraints.CAPACITY.search(name):
-            loads = (
-                sum(values(each, requests)) for each in names if constraints.DEMAND.match(each)
+    def _depot(self, rows: list[int]) -> int | None:
+        spots = [[it.value[row] for own in self._points for it in own if it] for row in rows]
+        for row, spot in zip(rows, spots, strict=True):
+            if spot != spots[0]:
+                by = next((f": try --by {it.label}" for it, _ in self._mixed), "")
+                cause = f"several depots are not supported (this is the second){by}"
+                raise InputError(cause, self._sheet.lines[row])
+        for row in rows[1:2]:
+            self._ledger.warn(
+                "the depot is repeated, and its first row counts", self._sheet.lines[row]
             )
-            constraints.check_capacity(
-                min(values(name, filled)), max(loads, default=len(requests)), line
+        return rows[0] if rows else None
+
+    def _ends(self, depot: int | None) -> list[list[float]]:
+        """The start, and the end if that is elsewhere."""
+        options = self._ledger.options
+        if options.depot is not None:
+            return [list(options.depot)]
+        if not self._metric:
+            return [] if options.free_start and depot is None else [[]]
+        if depot is not None:
+            filled = [any(it and it.value[depot] for it in own) for own in self._points]
+            ends = [self._point(depot, at) or [] for at in (0, 1) if filled[at] or not any(filled)]
+            return ends[:1] if ends[0] == ends[-1] else ends
+        if not options.free_start:
+            cause = (
+                'there is no depot: add a row with the id "depot", or give --depot or --free-start'
             )
+            raise InputError(cause, self._sheet.line)
+        return []
+
+    def _point(self, row: int, side: int) -> list[float] | None:
+        """None if the load is on board instead."""
+        columns = [it for it in self._points[side] if it]
+        if columns and _ON_BOARD.fullmatch(columns[0].value[row]):
+            return None
+        line = self._sheet.lines[row]
+        return [self._numbers.real(it.value[row], line, it.label) for it in columns]
+
+    def _coords(self, points: Sequence[list[float]], lines: Sequence[int]) -> Floats | None:
+        if not self._metric:
+            return None
+        coords = np.array(points, np.float64)
+        try:
+            check_coords(coords, self._metric)
+        except InputError:
+            for point, line in zip(coords, lines, strict=True):
+                try:
+                    check_coords(point[None], self._metric, noun="the row's stop")
+                except InputError as error:
+                    is_swapped = self._metric == "haversine" and bool(abs(point[1]) <= 90)
+                    raise InputError(
+                        error.cause + ": are they swapped?" * is_swapped, line
+                    ) from None
+        return coords
+
+    def _warn_if_mixed(self, rows: Sequence[int]) -> None:
+        for entry, what in self._mixed:
+            cells = [(entry.value[row], row) for row in rows if entry.value[row]]
+            if what == "days":
+                cells = [(getattr(moments.moment(cell), "days", cell), row) for cell, row in cells]
+            for _, row in [it for it in cells if it[0] != cells[0][0]][:1]:
+                cause = f"{entry.label} shows several {what}, which are solved as one route"
+                self._ledger.warn(f"{cause}: --by makes one for each", self._sheet.lines[row])
+                return

@@ -1,0 +1,1 @@
+"""Tables with a request in each row: CSV files and workbooks."""
