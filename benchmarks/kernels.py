@@ -3,6 +3,7 @@
 import os
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
 from typing import Any
 from unittest.mock import patch
 
@@ -10,6 +11,8 @@ import numpy as np
 
 import gpusolve
 from benchmarks.common import GPUSOLVE, fastest, measured_process, run_parts, table, timed, uniform
+from benchmarks.families import matrix_of
+from gpusolve import Instance
 from gpusolve.backends.cpu import Cpu, instruction_sets
 
 STOPS = 201
@@ -17,20 +20,21 @@ STOPS = 201
 
 def scan() -> None:
     """4-opt** on one core: millions of (i, k, u) candidates a second, at a local optimum."""
-    rows = []
-    for name, end in ("symmetric", 0), ("asymmetric (open route)", None):
-        instance = replace(uniform(STOPS), end=end)
-        optimum = gpusolve.solve(instance, method="sp3", patience=0)
-        # From a local optimum each restart scans once, and no gain found helps it to prune.
-        options = {"method": "sp3", "patience": 0, "restarts": 1000, "threads": 1}
-        candidates = 1000 * sum(STOPS * (STOPS - u - 4) for u in range(1, 6))
-        rates = []
-        for isa in instruction_sets():
-            os.environ["GPUSOLVE_ISA"] = isa
-            _, seconds = fastest(3, gpusolve.solve, instance, initial=optimum, **options)
-            rates.append(f"{candidates / seconds / 1e6:.0f}")
-        rows.append([name, *rates])
+    kinds = {"symmetric": uniform(STOPS), "open route": replace(uniform(STOPS), end=None)}
+    kinds["roads"] = Instance.from_matrix(
+        matrix_of("road", STOPS, 0), np.arange(1, STOPS).reshape(-1, 2)
+    )
+    optima = {name: gpusolve.solve(it, method="sp3", patience=0) for name, it in kinds.items()}
+    # From a local optimum each restart scans once, and no gain found helps it to prune.
+    options = {"method": "sp3", "patience": 0, "restarts": 200, "threads": 1}
+    candidates = 200 * sum(STOPS * (STOPS - u - 4) for u in range(1, 6))
+    rates = {name: dict.fromkeys(instruction_sets(), 0.0) for name in kinds}
+    for _, isa, name in product(range(9), instruction_sets(), kinds):
+        os.environ["GPUSOLVE_ISA"] = isa
+        _, seconds = timed(gpusolve.solve, kinds[name], initial=optima[name], **options)
+        rates[name][isa] = max(rates[name][isa], candidates / seconds / 1e6)
     del os.environ["GPUSOLVE_ISA"]
+    rows = [[name, *(f"{rate:.0f}" for rate in own.values())] for name, own in rates.items()]
     print(table([f"{STOPS} stops", *instruction_sets()], rows))
 
 

@@ -14,7 +14,8 @@ struct FourOpt : TourTables {
                       Choice best) const {
     build(team, c, v);
     if constexpr (LANES > 1)
-      return ScanByRows{*this, c, v, staging}.run(first, last, best);
+      return c.symmetric() ? ScanByRows<true>{*this, c, v, staging}.run(first, last, best)
+                           : ScanByRows<false>{*this, c, v, staging}.run(first, last, best);
     else
       return best_of(team, scan_by_stops(team, *this, c, v, first, last, best));
   }
