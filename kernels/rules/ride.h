@@ -42,18 +42,34 @@ struct Rides {
     return limits[stop] - (windows.driven[stop] - windows.driven[boarding(route, stop)]);
   }
 
+  // A tight ride marks the few nodes of a binary tree that span its edges, and each edge then takes
+  // the least above it. Marking every edge of every ride would take time n squared.
   FN void refresh(const Route& route, const Windows& windows) {
+    const int leaves = route.length;
+    const auto node = [&](int number) -> i64& {
+      return number < leaves ? starts[number] : spare[route.stops[number - leaves]];
+    };
+    const auto lower = [&](int number, i64 to) { node(number) = lesser(node(number), to); };
     excess = 0;
     ROLLED_ON_GPU
-    for (int at = 0; at < route.length; ++at) {
+    for (int at = 0; at < leaves; ++at)
+      starts[at] = spare[route.stops[at]] = NO_LIMIT;
+    ROLLED_ON_GPU
+    for (int at = 1; at < leaves; ++at) {
       const int stop = route.stops[at];
-      const i64 left = at ? slack(route, windows, stop) : NO_LIMIT;
-      spare[stop] = NO_LIMIT;
+      const i64 left = slack(route, windows, stop);
+      if (left >= roomy)
+        continue;
       excess = lesser(excess + greater(-left, 0ll), NO_LIMIT);
-      ROLLED_ON_GPU
-      for (int slot = left < roomy ? route.place[boarding(route, stop)] : at; slot < at; ++slot)
-        spare[route.stops[slot]] = lesser(spare[route.stops[slot]], greater(left, 0ll));
+      int first = leaves + route.place[boarding(route, stop)], last = leaves + at;
+      for (; first < last; first = (first + 1) / 2, last /= 2) {
+        lower(first, first & 1 ? greater(left, 0ll) : NO_LIMIT);
+        lower(last - 1, last & 1 ? greater(left, 0ll) : NO_LIMIT);
+      }
     }
+    ROLLED_ON_GPU
+    for (int number = 2; number < 2 * leaves; ++number)
+      lower(number, starts[number / 2]);
   }
 
   // What a detour from `first` to `last`, `inner` long, adds to the excess of those on board.
