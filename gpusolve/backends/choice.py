@@ -17,6 +17,7 @@ TYPICAL_POPULATION = 16
 GPU_START_SECONDS = 2.0  # to load CuPy and open a context
 SHORTEST_GPU_RUN = 5.0  # seconds on the CPU; a shorter run cannot repay that start
 LONG_RUN = 30.0  # seconds in which one memetic population grows to fill any GPU
+WAIT = 10.0  # seconds; the user is told of a longer one on NumPy
 
 Announce = Callable[[str], None]
 
@@ -54,6 +55,8 @@ def choose(settings: Settings, workload: Workload, announce: Announce) -> Backen
         if gpu := _any_gpu(announce):
             return Fallback(gpu, host)
         announce(f"using the numpy back end, which is hundreds of times slower, because {error}")
+        if forecast := _forecast(settings, workload, host):
+            announce(forecast)
         return host
 
     seconds = min(workload.steps / host.capacity.step_rate, settings.time_limit or math.inf)
@@ -100,6 +103,21 @@ class Fallback:
         found = self._host.solve(batches, settings, clock, histories)
         found[0].notice = f"using {self._host.name} for instances that do not fit the GPU's memory"
         return found
+
+
+def _forecast(settings: Settings, workload: Workload, reference: Backend) -> str | None:
+    """What a long default search will take on NumPy, which has no lanes for small instances."""
+    search = plan.search_for(workload.size, settings)
+    steps = workload.steps * (plan.SMALL_STEPS_PER_STEP if search == "small" else 1)
+    seconds = steps / reference.capacity.step_rate
+    if search not in ("small", "population") or settings.time_limit is not None or seconds < WAIT:
+        return None
+    units = (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+    unit, length = next(it for it in units if seconds >= 2 * it[1])
+    return (
+        f"this will take roughly {seconds / length:.0f} {unit}: to shorten it, give --time-limit "
+        "or --iterations (time_limit= or iterations=), or press Ctrl-C for the best tour so far"
+    )
 
 
 def _parallel_jobs(settings: Settings, workload: Workload) -> float:

@@ -1,4 +1,5 @@
 import sys
+import warnings
 
 import pytest
 
@@ -29,6 +30,15 @@ def test_asking_for_stale_kernels_says_how_to_rebuild(stale):
 def test_auto_warns_when_it_falls_to_numpy(stale):
     with pytest.warns(gpusolve.GpusolveWarning, match="numpy back end.*because"):
         assert gpusolve.solve(plane(2), iterations=10).backend == "numpy"
+
+
+def test_a_default_run_on_numpy_says_at_once_what_it_will_take(stale):
+    # 505,000 steps, at 500 a second. As an error, the warning ends the run before it starts.
+    with warnings.catch_warnings(action="ignore"):
+        warnings.filterwarnings("error", "this will take")
+        with pytest.raises(gpusolve.GpusolveWarning, match=r"roughly 17 minutes.*--time-limit"):
+            gpusolve.solve(plane(50))
+        assert gpusolve.solve(plane(50), time_limit=0.05).backend == "numpy"
 
 
 def test_an_unknown_instruction_set_is_refused(monkeypatch):

@@ -32,7 +32,7 @@ from gpusolve.settings import Settings
 class Reference:
     name = "numpy"
     description = f"NumPy {np.__version__}"
-    capacity = Capacity(1, 1, step_rate=1e3, wave_bytes=256 << 20, ample_bytes=16 << 20)
+    capacity = Capacity(1, 1, step_rate=500, wave_bytes=256 << 20, ample_bytes=16 << 20)
     overlaps = False
 
     def get_ready(
