@@ -30,6 +30,13 @@ def asymmetric(requests, seed=0, **ends):
     return Instance.from_matrix(matrix, in_turn(requests), **ends)
 
 
+def sites(requests, seed=0):
+    """A matrix between a few sites, each of which many stops share."""
+    random, n = np.random.default_rng([seed, requests]), 2 * requests + 1
+    xy = random.integers(1000, size=(n // 4, 2))[random.integers(n // 4, size=n)]
+    return Instance.from_matrix(np.abs(xy[:, None] - xy).sum(axis=2), in_turn(requests))
+
+
 def turn_off(monkeypatch, *searches):
     """Sends instances that "exact" or "small" would solve on to the next search."""
     for search in searches:

@@ -14,7 +14,13 @@ Sizes = tuple[tuple[str, int], ...]  # of tables, in bytes
 
 @lru_cache(maxsize=1024)
 def tables_for(
-    n: int, search: Search, width: int, symmetric: bool, on_grid: bool, for_rules: Sizes = ()
+    n: int,
+    search: Search,
+    width: int,
+    closed: bool,
+    from_matrix: bool,
+    on_grid: bool,
+    for_rules: Sizes = (),
 ) -> Any:
     """The Tables of an instance. `width` is its restarts, strands or population's capacity."""
     records, tours = 0, n
@@ -37,12 +43,13 @@ def tables_for(
         "arcs": 4 * n * n,
         "tours": 4 * tours,
     }
-    if for_rules or (search in ("thesis", "population") and not symmetric):
+    if for_rules or (search in ("thesis", "population") and (from_matrix or not closed)):
         sizes["arcs_in"] = 4 * n * n
     if for_rules:
         sizes |= for_rules
     elif search == "population":
         sizes |= {"neighbours": 2 * n * headers.NEAR, "twins": 2 * n}
+        sizes |= {"onward": sizes["neighbours"]} if from_matrix else {}
     if on_grid:
         sizes["points"] = 8 * (n + 1)
 

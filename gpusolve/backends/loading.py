@@ -169,13 +169,20 @@ class LoadedWave:
             | headers.BY_LOCALITY
             * (search == "population" and not batch.rules and n >= headers.FEWEST_BY_LOCALITY)
         )
-        symmetric = batch.closed and batch.matrix is None
         for_rules: Sizes = ()
         record.rules.requests = -1
         if batch.rules:
             for_rules = rule_tables(n, batch.rules)
             _describe_rules(batch.rules, record.rules, batch.pairs.shape[1])
-        record.tables = tables_for(n, search, width, symmetric, settings.moves_points, for_rules)
+        record.tables = tables_for(
+            n,
+            search,
+            width,
+            batch.closed,
+            batch.matrix is not None,
+            settings.moves_points,
+            for_rules,
+        )
 
     def _runs(self, batch: Batch) -> Any:
         """Spread over enough strands for the batch's share of the teams."""

@@ -115,7 +115,7 @@ class Cutter:
                 size, settings, min(work, affordable) / plan.step_time(size)
             ).capacity
         for_rules = layout.rule_tables(n) if size.ruled else ()
-        tables = layout.tables_for(n, search, width, False, settings.moves_points, for_rules)
+        tables = layout.tables_for(n, search, width, False, True, settings.moves_points, for_rules)
         self._estimates[size] = 0 if work == math.inf else work, tables.bytes
         return self._estimates[size]
 

@@ -55,10 +55,13 @@ struct Chain {
     rekeyed = false;
   }
 
-  FN void write(int* stops) const {
-    ROLLED_ON_GPU
-    for (int at = 0, stop = 0; at < n; ++at, stop = links[stop].next)
-      stops[at] = stop;
+  // Writes the stops that are in the tour, and returns their number.
+  FN int write(int* stops) const {
+    int count = 0, stop = 0;
+    do
+      stops[count++] = stop;
+    while ((stop = links[stop].next));
+    return count;
   }
 
   // The key of the delivery of `stop`, or the depot's, 0, if it is not a pickup.

@@ -27,20 +27,25 @@ FN void splice(const Team& team, const Tour& child, const int* parent, const int
       team, child.stops + before + run, n - cut, [&](int at) { return parent[cut + at]; }, stays);
 }
 
+template <class Team> FN void remove_broken(const Team& team, Chain& chain, const Arcs& c) {
+  team.in_order(
+      1, chain.n, [&](int stop) { return chain.is_broken_pickup(stop); },
+      [&](int stop) { chain.remove_for_good(c, stop); });
+}
+
 // Takes out the requests that a splice broke, and those at the ends of its long new edges.
 template <class Team>
 FN void remove_damage(const Team& team, Chain& chain, const Arcs& c, const short* parent_next,
                       const short* mate_next, i64 long_edge) {
-  const auto remove = [&](int stop) { chain.remove_for_good(c, stop); };
-  team.in_order(1, chain.n, [&](int stop) { return chain.is_broken_pickup(stop); }, remove);
+  remove_broken(team, chain, c);
   const auto starts_long_new_edge = [&](int stop) {
     const Link link = chain.settled[stop];
     return (link.next != parent_next[stop]) & (link.next != mate_next[stop]) &
            (link.edge > long_edge);
   };
   team.in_order(0, chain.n, starts_long_new_edge, [&](int stop) {
-    remove(stop);
-    remove(chain.settled[stop].next);
+    chain.remove_for_good(c, stop);
+    chain.remove_for_good(c, chain.settled[stop].next);
   });
 }
 

@@ -2,17 +2,17 @@
 #pragma once
 #include "problem/instance.h"
 
-enum Phase { BUILD, BREED, ANNEAL };
+enum Phase { BUILD, BREED, ANNEAL, MERGE };
 
 // What changes while a walk runs.
 struct WalkState {
   i64 cost;   // of its best tour
   i64 steps;  // for a child: the most it may take
-  i64 cursor; // stops placed, splices tried, or steps taken
+  i64 cursor; // stops placed, splices tried, steps taken, or stops whose cycles were tried
   int phase;
   int focus_count;
 
-  FN i64 steps_taken() const { return phase == ANNEAL ? cursor : 0; }
+  FN i64 steps_taken() const { return phase == ANNEAL ? cursor : phase == MERGE ? steps : 0; }
 };
 
 struct WalkRecord {

@@ -141,7 +141,10 @@ private:
                      PopulationRecord& record, i64 spent) {
     const int n = population.batch.n;
     const double budget = budget_of(launch, population, record, spent);
-    const RoundPlan round = next_round(population.batch.widths, n, budget, spent, record.progress,
+    Widths widths = population.batch.widths;
+    if (population.is_rough()) // splices are beyond repair there, and one long annealing does best
+      widths.starters = widths.population = 1;
+    const RoundPlan round = next_round(widths, n, budget, spent, record.progress,
                                        launch.allowance.least_steps_per_stop * n);
     const auto is_alive = [&](int rank) { return population.cost(rank) < NEVER; };
     const int members = lesser(round.members, int(total(team, record.used, is_alive)));

@@ -1,7 +1,9 @@
-// Recreate: put requests back, each in the cheapest pair of slots beside its stops' neighbours.
+// Recreate: put requests back, each in the cheapest pair of slots beside its stops' neighbours,
+// or anywhere if those are dear.
 #pragma once
 #include "memetic/ruin.h"
 #include "platform/lanes.h"
+#include "thesis/construction.h"
 
 constexpr int SIDE = SLOTS / 2;
 
@@ -93,7 +95,7 @@ FN Placement in_right_order(const Team& team, const Slots& pickup, const Slots& 
   return {pickup.after[best.code], delivery.after[chosen], best.value};
 }
 
-// Where the request of pickup p goes. This is the one place that decides where a stop may stand.
+// The best place for the request of pickup p beside its neighbours.
 template <class Team>
 FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs& c,
                                 const Places& places, Slots* slots, int p) {
@@ -133,22 +135,65 @@ FN Placement cheapest_placement(const Team& team, const Chain& chain, const Arcs
   return placement;
 }
 
-// Puts the removed requests back in random order, and returns the tour's cost. Gives up, with a
-// cost above `hopeless`, as soon as it has one.
+// The best place of all. It may be in a long edge that passes by, or on another pass through the
+// region, with no end among the neighbours. `stops` is scratch.
 template <class Team>
-FN i64 recreate(const Team& team, Chain& chain, const Arcs& c, const Places& places, Slots* slots,
-                Random& random, i64 hopeless, bool undoable) {
-  const int count = int(team.share(chain.removed_count));
-  team.shuffle(chain.removed, count, random);
-  i64 cost = chain.length(team, c);
-  for (int index = 0; index < count && cost <= hopeless; ++index) {
-    const int p = chain.removed[index];
-    const Placement placement = cheapest_placement(team, chain, c, places, slots, p);
-    if (!undoable)
-      chain.noted = 0;
-    chain.insert_request(team, c, p, placement.pickup_after, chain.twins[p],
-                         placement.delivery_after);
-    cost += placement.added;
-  }
-  return cost;
+FN Placement cheapest_anywhere(const Team& team, const Chain& chain, const Arcs& c, int* stops,
+                               int p) {
+  const int count = int(lead(team, [&] { return chain.write(stops); })), d = chain.twins[p];
+  constexpr i64 D_AT = 1 << PLACE_BITS, ADDED = D_AT * D_AT; // the fields above the pickup's place
+  i64 best = NEVER;
+  scan(
+      team, count, NEVER, Least{},
+      [&](int at) {
+        const int a = stops[at];
+        return (c.into(p, a) + c(p, chain.links[a].next) - chain.links[a].edge) * ADDED + at;
+      },
+      [&](int at, i64 pickup) {
+        const int a = stops[at], onwards = c(d, chain.links[a].next) - chain.links[a].edge;
+        const i64 together = (c.into(p, a) + c(p, d)) * ADDED + at;
+        best = lesser(best, lesser(pickup + c.into(d, a) * ADDED, together) + onwards * ADDED +
+                                at * D_AT);
+      });
+  best = team.reduce(best, Least{});
+  const int p_at = int(best & PLACE_MASK), d_at = int(best >> PLACE_BITS & PLACE_MASK);
+  return {stops[p_at], d_at == p_at ? p : stops[d_at], int(best >> 2 * PLACE_BITS)};
 }
+
+constexpr i64 NOTHING_DEAR = NEVER / 64; // as the cost of a good tour
+
+// Whether a request adds too much, for a place in a tour that should cost about `good`.
+FN bool is_dear(int added, i64 good, int n) {
+  return i64(added) * n > good * (DEAR_EDGES + n / STOPS_PER_DEAR_EDGE);
+}
+
+struct Recreation {
+  Tour tour;    // scratch
+  Slots* slots; // of a pickup, and of its delivery
+  Chain chain;
+
+  FN Recreation(Arena& arena, int n)
+      : tour(arena, n), slots(arena.take<Slots>(2)), chain(arena, n) {}
+
+  // Puts the removed requests back in random order, and returns the tour's cost. Gives up, with a
+  // cost above `hopeless`, as soon as it has one.
+  template <class Team>
+  FN i64 recreate(const Team& team, const Arcs& c, const Places& places, Random& random, i64 good,
+                  i64 hopeless, bool undoable) {
+    const int count = int(team.share(chain.removed_count));
+    team.shuffle(chain.removed, count, random);
+    i64 cost = chain.length(team, c);
+    for (int index = 0; index < count && cost <= hopeless; ++index) {
+      const int p = chain.removed[index];
+      Placement placement = cheapest_placement(team, chain, c, places, slots, p);
+      if (is_dear(placement.added, good, chain.n))
+        placement = cheapest_anywhere(team, chain, c, tour.stops, p);
+      if (!undoable)
+        chain.noted = 0;
+      chain.insert_request(team, c, p, placement.pickup_after, chain.twins[p],
+                           placement.delivery_after);
+      cost += placement.added;
+    }
+    return cost;
+  }
+};

@@ -5,6 +5,11 @@
 
 enum Kind { REVERSAL, SWAP, MIXED };
 
+// Whether a key is above `low`, and up to `high`.
+FN bool is_within(int key, int low, int high) {
+  return unsigned(key - low - 1) < unsigned(high - low);
+}
+
 // Cuts follow the stops i, j and k, leaving the pieces X = (i, j] and Y = (j, k]. A plain reversal
 // has k = j, and no Y.
 struct Rearrangement {
@@ -73,17 +78,15 @@ struct Rearrangement {
   template <class Team> FN bool is_repairable(const Team& team, const Chain& chain) const {
     const Link* const links = chain.links;
     const int at_i = links[i].key, at_j = links[j].key, at_k = links[k].key;
-    const auto within = [](int key, int low, int high) {
-      return unsigned(key - low - 1) < unsigned(high - low);
-    };
     const auto breaks = [&](int stop, bool in_x) {
-      return in_x ? within(chain.delivery_key(stop), form & X_REVERSED ? at_i : at_j,
-                           form & SWAPPED ? at_k : at_j)
-                  : within(chain.delivery_key(stop), at_j, form & Y_REVERSED ? at_k : at_j);
+      return in_x ? is_within(chain.delivery_key(stop), form & X_REVERSED ? at_i : at_j,
+                              form & SWAPPED ? at_k : at_j)
+                  : is_within(chain.delivery_key(stop), at_j, form & Y_REVERSED ? at_k : at_j);
     };
     if (chain.recounts())
       return MOST_BROKEN >= total(team, chain.n, [&](int stop) {
-               return within(links[stop].key, at_i, at_k) & breaks(stop, links[stop].key <= at_j);
+               return is_within(links[stop].key, at_i, at_k) &
+                      breaks(stop, links[stop].key <= at_j);
              });
     int broken = 0;
     for (int stop = i; stop != j && broken <= MOST_BROKEN;)

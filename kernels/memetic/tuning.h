@@ -38,6 +38,10 @@ constexpr double QUENCH_FIRST_HEAT = -3.0;
 constexpr double QUENCH_LAST_HEAT = -10.0;
 
 constexpr int SLOTS = 24; // edges tried for each stop that is put back
+// A request that adds more mean edges than this in those is tried in every edge. So that long tours
+// are not scanned too often, each STOPS_PER_DEAR_EDGE stops add one.
+constexpr int DEAR_EDGES = 6;
+constexpr int STOPS_PER_DEAR_EDGE = 1024;
 
 constexpr int SMALLEST_SKELETON = 80; // stops
 constexpr int SKELETON_SHARE = 4;     // one stop in this many
@@ -45,8 +49,8 @@ constexpr int SKELETON_SHARE = 4;     // one stop in this many
 constexpr int WINDOW_STOPS = 256;
 constexpr int WINDOW_STEPS = 128;
 
-constexpr int MOST_RUINED = 26;   // requests; fewer on a short tour
-constexpr int LONGEST_STRING = 5; // stops
+constexpr int MOST_RUINED = 26;    // requests; fewer on a short tour
+constexpr int LONGEST_STRING = 10; // stops
 
 constexpr int RESTRUCTURE_PERCENT = 33;
 constexpr int TRIES = 128;        // sampled moves in one restructure
@@ -56,9 +60,17 @@ constexpr int SLACK_EDGES = 5;    // what a move may cost beyond the threshold, 
 constexpr int MOST_BROKEN = 18;   // requests
 constexpr int LOOSENED = 4;       // stops by each cut
 
+constexpr int EXCHANGE_PERCENT = 96; // of the steps on rough costs
+constexpr int EXCHANGE_TRIES = 64;
+constexpr int EXCHANGE_NEIGHBOURS = 16; // for the first new edge
+constexpr double EXCHANGE_COOLER = 0.6; // than half the heat of other steps
+
 constexpr int SPLICES = 7;
 constexpr int SHORTEST_RUN_PERCENT = 5;
 constexpr int LONGEST_RUN_PERCENT = 50;
 constexpr int LONG_EDGE = 2;      // in mean edges
 constexpr int FOCUS_PERCENT = 92; // of a child's steps start where it differs from its parent
 constexpr int ALIKE_PERCENT = 10; // tours are alike if fewer of their edges differ
+
+constexpr int MOST_SWITCHED = 4; // cycles that a merge takes over at once
+constexpr int MOST_DAMAGE = 10;  // stops cut off and requests broken by that

@@ -1,38 +1,12 @@
 // One job of the memetic search: get a tour (build one, breed one, or go on from the last), then
-// anneal it. A launch can end between any two units of work without changing the result.
+// anneal it. A child is then merged with its parent. A launch can end between any two units of work
+// without changing the result.
 #pragma once
+#include "memetic/child.h"
 #include "memetic/cooling.h"
-#include "memetic/crossover.h"
-#include "memetic/population.h"
-#include "memetic/recreate.h"
-#include "memetic/restructure.h"
-#include "thesis/construction.h"
+#include "memetic/exchange.h"
 
-// What each step of an annealing looks up once. On a GPU, registers are too few to hold it.
-struct Annealing {
-  u64 stream;
-  i64 cooling; // for each step, with 24 more bits than a heat
-  i64 steps, deadline;
-  double per_stop;
-};
-
-struct WalkScratch {
-  Annealing& annealing;
-  Tour tour;
-  Chain chain;
-  Slots* slots; // of a pickup, and of its delivery
-  short* best_next;
-  short* mate_next;
-
-  FN WalkScratch(Arena& arena, int n)
-      : annealing(*arena.take<Annealing>(1)), tour(arena, n), chain(arena, n),
-        slots(arena.take<Slots>(2)), best_next(arena.take<short>(n)),
-        mate_next(arena.take<short>(n)) {}
-};
-
-constexpr i64 walk_bytes(i64 n) { return 51 * n + 2352; }
-
-template <class Team> struct Walk : WalkScratch, Worker<WALK> {
+template <class Team> struct Walk : Child<Team>, Worker<WALK> {
   static constexpr bool RESUMES = true, TWICE = true;
   static FN i64 scratch_bytes(int n) { return walk_bytes(n); }
 
@@ -41,37 +15,36 @@ template <class Team> struct Walk : WalkScratch, Worker<WALK> {
   static FN bool run(const Team& team, const Launch& launch, Job job, Arena arena, i64 deadline) {
     const Population population = {{job.batch, job.number}};
     WalkRecord& record = population.walks()[job.repeat];
-    return !record.done && Walk(team, launch, population, record, arena).take_turn(deadline);
+    if (record.done)
+      return false;
+    do
+      Walk(team, launch, population, record, arena).take_turn(deadline);
+    while (!record.done && !past(team, deadline));
+    return record.done;
   }
 
 private:
   static constexpr int STEP_ARCS = 1 << 14; // what a step counts for in Launch::unit
 
-  const Team& team;
-  const Launch& launch;
-  const Population& population;
-  WalkRecord& job; // it stays in memory, since a GPU has few registers
-  WalkState state;
-  const Arcs c;
-  const int n;
+  using Base = Child<Team>;
+  using Base::Base, Base::team, Base::launch, Base::population, Base::job, Base::state, Base::c;
+  using Base::best, Base::current, Base::member, Base::key, Base::places, Base::start_annealing;
+  using Base::n, Base::chain, Base::tour, Base::annealing, Base::best_next, Base::recreate;
 
-  FN Walk(const Team& team, const Launch& launch, const Population& population, WalkRecord& job,
-          Arena& arena)
-      : WalkScratch(arena, population.batch.n), team(team), launch(launch), population(population),
-        job(job), state(job.state), c(population.arcs()), n(c.n) {}
-
-  // Returns whether the walk is done.
-  FN bool take_turn(i64 deadline) {
+  // Goes on until the deadline, or the end of the phase.
+  FN void take_turn(i64 deadline) {
     alone(team, [&] { annealing.deadline = deadline; });
-    copy(team, chain.twins, population.table<short>(population.batch.tables.twins), n);
+    copy(team, chain.twins, population.template table<short>(population.batch.tables.twins), n);
     if (state.phase == BUILD)
       build();
-    if (state.phase == BREED)
-      breed();
-    if (state.phase == ANNEAL)
+    else if (state.phase == ANNEAL)
       anneal();
+    else
+      this->cross();
 
-    const bool done = state.phase == ANNEAL && state.cursor == state.steps;
+    const bool done = state.phase == MERGE ? state.cursor == 2 * n
+                                           : state.phase == ANNEAL && state.cursor == state.steps &&
+                                                 job.member_count <= 1;
     int rival = job.parent;
     if (done && job.member_count > 0) {
       list_successors(team, best_next, best(), n);
@@ -82,24 +55,6 @@ private:
       team.claim(&launch.progress->steps, state.steps_taken() - job.state.steps_taken());
       job.state = state, job.rival = rival, job.done = done;
     });
-    return done;
-  }
-
-  FN int* best() const { return member(job.rank); }
-  FN int* current() const { return best() + n; }
-  FN int* focus() const { return best() + 2 * n; }
-  FN int* member(int rank) const { return population.tour(rank); }
-  FN u64 key(int phase, i64 index) const { return derive(derive(job.key, phase), index); }
-
-  FN Places places() const {
-    return {population.table<short>(population.batch.tables.neighbours), focus(), state.focus_count,
-            n};
-  }
-
-  FN void start_annealing() {
-    copy(team, current(), best(), n);
-    state.phase = ANNEAL;
-    state.cursor = 0;
   }
 
   // Inserts the requests in random order. The first ones may go anywhere, and make a skeleton. The
@@ -136,7 +91,7 @@ private:
           chain.remove_for_good(c, tour.stops[at]);
       });
       Random random = {key(BUILD, 1)};
-      recreate(team, chain, c, places(), slots, random, NEVER, false);
+      recreate(team, c, places(), random, NOTHING_DEAR, NEVER, false);
       alone(team, [&] { chain.write(tour.stops); });
     }
     copy(team, best(), tour.stops, n);
@@ -145,47 +100,15 @@ private:
       start_annealing();
   }
 
-  // The child is the best repaired splice that is not one of its parents again. If there is
-  // none, it is a copy of its parent.
-  FN void breed() {
-    short* const parent_next = best_next;
-    list_successors(team, parent_next, member(job.parent), n);
-    list_successors(team, mate_next, member(job.mate), n);
-    const int splices = job.mate == job.parent ? 0 : SPLICES;
-    while (state.cursor < splices) {
-      Random random = {key(BREED, state.cursor)};
-      splice(team, tour, member(job.parent), member(job.mate), random);
-      chain.load(team, c, tour.stops);
-      remove_damage(team, chain, c, parent_next, mate_next,
-                    LONG_EDGE * population.cost(job.parent) / n);
-      const i64 cost = recreate(team, chain, c, places(), slots, random, NEVER, false);
-      if (cost < state.cost && cost != population.cost(job.parent) &&
-          cost != population.cost(job.mate)) {
-        state.cost = cost;
-        alone(team, [&] { chain.write(best()); });
-      }
-      if (++state.cursor < splices && past(team, annealing.deadline))
-        return;
-    }
-    if (state.cost == NEVER) {
-      state.cost = population.cost(job.parent);
-      copy(team, best(), member(job.parent), n);
-    }
-    chain.load(team, c, best());
-    state.focus_count = list_differences(team, focus(), chain, parent_next);
-    state.steps =
-        lesser(state.steps, job.least_steps + i64(job.steps_per_difference) * state.focus_count);
-    start_annealing();
-  }
-
   FN void anneal() {
     enum { IN_TOURS, IN_CHAIN, IN_BEST_NEXT } best_is = IN_TOURS; // copied only when it is left
     Places near = places();
-    const bool metric = !population.batch.matrix.data;
     alone(team, [&] {
       const i64 cooling =
           i64(job.first_heat - job.last_heat) * (1 << 24) / greater(state.steps, 1ll);
-      annealing = {derive(job.key, ANNEAL), cooling, state.steps, annealing.deadline, 1.0 / n};
+      annealing = {derive(job.key, ANNEAL), cooling, state.steps,
+                   annealing.deadline,      1.0 / n, population.is_metric(),
+                   population.is_rough()};
     });
     chain.load(team, c, current());
     i64 cost = chain.cost;
@@ -194,22 +117,27 @@ private:
       Random random = {derive(annealing.stream, state.cursor)};
       near.move_window(~annealing.stream, state.cursor);
       const double edge = double(state.cost) * annealing.per_stop;
-      const int heat = job.first_heat - int(annealing.cooling * state.cursor >> 24);
+      const bool exchanging = annealing.rough && random.below(100) < EXCHANGE_PERCENT;
+      const int planned = job.first_heat - int(annealing.cooling * state.cursor >> 24);
+      const int heat = exchanging ? (planned >> 1) - int(EXCHANGE_COOLER * FIXED_ONE) : planned;
       const i64 threshold = i64(edge * temperature(heat) * exponential(random));
       const bool focused = random.below(100) < FOCUS_PERCENT && near.focus_count > 0;
 
-      Rearrangement move = {};
-      const bool restructured =
-          random.below(100) < RESTRUCTURE_PERCENT &&
-          find_rearrangement(team, chain, c, near, focused, threshold + i64(edge * SLACK_EDGES),
-                             random, move);
-      if (restructured)
+      if (exchanging)
+        make_exchange(team, chain, c, near,
+                      population.template table<short>(population.batch.tables.onward), focused,
+                      threshold + 1, random, tour.spare);
+      else if (Rearrangement move = {};
+               random.below(100) < RESTRUCTURE_PERCENT &&
+               find_rearrangement(team, chain, c, near, focused,
+                                  threshold + i64(edge * SLACK_EDGES), random, move))
         move.apply(team, chain, c, tour.spare, random);
       else
         alone(team, [&] { ruin(chain, c, near, focused, random); });
       // Where no detour is negative, a tour that is too dear with requests missing stays so.
       const i64 limit = cost + threshold;
-      const i64 trial = recreate(team, chain, c, near, slots, random, metric ? limit : NEVER, true);
+      const i64 trial =
+          recreate(team, c, near, random, state.cost, annealing.metric ? limit : NEVER, true);
 
       if (trial <= state.cost) {
         state.cost = trial;
@@ -233,5 +161,7 @@ private:
         stop = best_is == IN_CHAIN ? chain.links[stop].next : best_next[stop];
       }
     });
+    if (state.cursor == state.steps && job.member_count > 1)
+      state.phase = MERGE, state.cursor = 0;
   }
 };

@@ -79,7 +79,9 @@ struct State {
   int restart;    // the one that found it
   int asymmetric;
   int fault;
-  int culprit; // the stop or request at fault
+  int culprit;   // the stop or request at fault
+  int shortcuts; // stops of a matrix that are quicker to go through than to pass by
+  int tunnels;   // those of them that save most of the way
 };
 
 // Where each of an instance's tables starts, in bytes. Zero stands for one that it does not have.
@@ -92,6 +94,7 @@ struct Tables {
   i64 arcs;       // n x n
   i64 arcs_in;    // n x n, transposed
   i64 neighbours; // n x NEAR
+  i64 onward;     // the same, by the cost of going there
   i64 twins;      // n: see chain.h
   i64 points;     // (n + 1) x 2, on the grid of IP1 and IP2
   i64 initial;    // n: the warm start
@@ -104,7 +107,7 @@ struct Tables {
   i64 timescale, opens, closes, legs;
   i64 rides;
   i64 penalties;
-  i64 near, onward;
+  i64 near;
 };
 
 // How many tours a memetic search keeps, and how long it may run.

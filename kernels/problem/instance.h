@@ -73,6 +73,11 @@ struct Instance {
     return table<double>(batch.tables.positions) + axis * (batch.n + 1);
   }
 
+  // Whether a stop that is put back seldom makes a tour cheaper, as on any map.
+  FN bool is_metric() const { return state().shortcuts * 16 < batch.n; }
+  // Whether the costs have no geometry: a stop's neighbours are not near each other.
+  FN bool is_rough() const { return state().tunnels * 2 > batch.n; }
+
   FN Arcs arcs() const {
     const Tables& at = batch.tables;
     return {table<int>(at.arcs), table<int>(state().asymmetric ? at.arcs_in : at.arcs), batch.n};

@@ -1,11 +1,13 @@
 // Each stop's nearest neighbours, and the third stage, for costs that may be asymmetric: the
-// transposed matrix, and then the neighbours.
+// transposed matrix, the neighbours, and how far the costs are from those of a map.
 #pragma once
 #include "platform/lanes.h"
 #include "problem/band.h"
 #include "problem/scaling.h"
 
-constexpr int NEAR = 24; // neighbours listed for each stop
+constexpr int NEAR = 24;             // neighbours listed for each stop
+constexpr int SHORTCUT_PERCENT = 80; // see State
+constexpr int TUNNEL_PERCENT = 30;
 
 // The stops nearest to `a` in either direction, padded with the depot. Ties go to the stops next
 // in number, so that those sharing a place list different neighbours. `costs` is scratch.
@@ -45,11 +47,29 @@ template <class Team> FN void list_neighbours(const Team& team, const Band& band
   const Arcs c = {it.table<int>(tables.arcs), it.table<int>(tables.arcs_in), it.batch.n};
   int* const costs = arena.take<int>(BAND * (NEAR + 1)); // an odd stride spreads the banks
   team.sync();
-  if (tables.neighbours)
+  ROLLED_ON_GPU
+  for (int list = 0; tables.neighbours && list <= (tables.onward != 0); ++list)
     each(team, band.first, band.last, [&](int a) {
-      list_nearest(c.from(a), c.to(a), c.n, a, it.table<short>(tables.neighbours) + a * NEAR,
+      list_nearest(c.from(a), list ? c.from(a) : c.to(a), c.n, a,
+                   it.table<short>(list ? tables.onward : tables.neighbours) + a * NEAR,
                    costs + (a - band.first) * (NEAR + 1));
     });
+}
+
+// Whether going through `stop` takes less than `percent` of the direct way, from the neighbour that
+// leads there most cheaply to the one that it leads to. The depot may be free, so it is left out.
+FN bool saves(const Instance& it, int stop, int percent) {
+  const Tables& tables = it.batch.tables;
+  const Arcs c = {it.table<int>(tables.arcs), nullptr, it.batch.n};
+  const short* const onward = it.table<short>(tables.onward) + stop * NEAR;
+  const int to = onward[0] ? onward[0] : onward[1];
+  Choice from = {NEVER, 0};
+  ROLLED_ON_GPU
+  for (int rank = 0; rank < NEAR; ++rank)
+    if (const int other = it.table<short>(tables.neighbours)[stop * NEAR + rank];
+        other && other != to)
+      from.offer(c(other, stop), other);
+  return from.code && (from.value + c(stop, to)) * 100 < i64(c(int(from.code), to)) * percent;
 }
 
 template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
@@ -68,6 +88,14 @@ template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
     });
     alone(team, [&] { team.claim(&band.instance.state().asymmetric, int(differences > 0)); });
     list_neighbours(team, band, arena);
+    ROLLED_ON_GPU
+    for (int most = 0; most < 2 && job.batch.tables.neighbours && job.batch.tables.onward; ++most) {
+      const int count = int(total(team, band.last - band.first, [&](int row) {
+        return saves(band.instance, band.first + row, most ? TUNNEL_PERCENT : SHORTCUT_PERCENT);
+      }));
+      State& state = band.instance.state();
+      alone(team, [&] { team.claim(most ? &state.tunnels : &state.shortcuts, count); });
+    }
     return true;
   }
 };

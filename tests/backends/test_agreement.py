@@ -5,7 +5,7 @@ import pytest
 import gpusolve
 from gpusolve.backends import cpu, driver, loading
 from gpusolve.settings import INITS, SCHEMES
-from tests.instances import asymmetric, plane, trace, turn_off
+from tests.instances import asymmetric, plane, sites, trace, turn_off
 from tests.released.cases import awkward
 from tests.rules.mixes import instance_of, mix
 
@@ -80,7 +80,11 @@ def test_small_instances_in_full_and_part_full_lanes(monkeypatch, options):
 
 
 def test_memetic_with_stops_numbered_by_locality(monkeypatch):
-    assert_all_agree(monkeypatch, [plane(70), asymmetric(65)], iterations=600)
+    assert_all_agree(monkeypatch, [plane(70), asymmetric(65), sites(64)], iterations=600)
+
+
+def test_memetic_with_children_that_are_merged(monkeypatch):
+    assert_all_agree(monkeypatch, [plane(45), sites(40)], iterations=1200, restarts=4)
 
 
 def test_memetic_in_windows_of_a_long_tour(monkeypatch):

@@ -112,7 +112,19 @@ def test_flags(command):
     assert set(FLAGS[command].split()) <= {flag for option in found.params for flag in option.opts}
 
 
-@pytest.mark.parametrize("name", cases.RUNS)
-def test_seeded_tours(name):
-    released = json.loads((ROOT / "tests/fixtures/tours-0.1.0.json").read_text())
-    assert cases.run(name) == released[name]
+RELEASED = json.loads((ROOT / "tests/fixtures/tours-0.1.0.json").read_text())
+
+
+@pytest.mark.parametrize("name", [it for it in cases.RUNS if "memetic" not in it])
+def test_seeded_tours_of_the_thesis(name):
+    assert cases.run(name) == RELEASED[name]
+
+
+@pytest.mark.parametrize("name", [it for it in cases.RUNS if "memetic" in it])
+def test_the_default_search_is_no_worse_in_as_many_steps(name):
+    ratios = []
+    for instance, *runs in zip(cases.instances(name), cases.run(name), RELEASED[name], strict=True):
+        now, then = (gpusolve.check(instance, list(map(int, tour.split()))) for tour, _ in runs)
+        assert runs[0][1] == runs[1][1]
+        ratios.append(now / then if then else 1)
+    assert max(ratios) < 1.03 and sum(ratios) <= len(ratios)

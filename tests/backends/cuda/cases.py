@@ -7,11 +7,11 @@ import numpy as np
 
 import gpusolve
 from gpusolve.settings import INITS, METHODS
-from tests.instances import asymmetric, plane, trace
+from tests.instances import asymmetric, plane, sites, trace
 from tests.released.cases import awkward, on_earth
 from tests.rules.mixes import instance_of, mix
 
-NAMES = (*METHODS, "set-up", "arrays", "rules")
+NAMES = (*METHODS, "children", "set-up", "arrays", "rules")
 
 
 def run(name, backend):
@@ -19,7 +19,9 @@ def run(name, backend):
         return _arrays(backend)
     if name == "rules":
         return _rules(backend)
-    if name == "set-up":  # numbering by locality, scaling, and the sphere
+    if name == "children":  # that are spliced and merged, with requests that are dear to place
+        instances, options = [sites(17, 2)], {"iterations": 190, "restarts": 2}
+    elif name == "set-up":  # numbering by locality, scaling, and the sphere
         instances = [plane(64), asymmetric(64), awkward(4), on_earth(3, "haversine")]
         options = {"iterations": 0, "restarts": 1}
     elif name == "memetic":  # 45 requests outgrow the skeleton; up to 8 are solved exactly

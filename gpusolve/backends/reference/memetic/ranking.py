@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator, Iterator
+from copy import copy
 from typing import Any
 
 from gpusolve.backends.budget import Budget
@@ -60,7 +61,10 @@ class Population:
             budget = min(budget, math.ceil(allowance.steps_per_stop * n))
         self.progress = max(self.progress, spent / max(1, budget))
         least = allowance.least_steps_per_stop * n
-        return next_round(self.widths, n, budget, spent, self.progress, least)
+        widths = copy(self.widths)
+        if self.instance.is_rough:  # splices are beyond repair, and one long annealing does best
+            widths.starters = widths.population = 1
+        return next_round(widths, n, budget, spent, self.progress, least)
 
     def walk(self, plan: RoundPlan) -> Iterator[None]:
         del self.members[plan.members :]

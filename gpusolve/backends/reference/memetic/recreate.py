@@ -1,4 +1,4 @@
-"""Recreate: put requests back, each in the cheapest pair of slots beside its stops' neighbours."""
+"""Recreate: put requests back, each beside its stops' neighbours, or anywhere if that is dear."""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.ruin import Places
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.tour import detours, following, length
-from gpusolve.headers import NEVER, SLOTS
+from gpusolve.backends.reference.thesis.construction import best_request
+from gpusolve.headers import ALPHA_ONE, DEAR_EDGES, NEVER, SLOTS, STOPS_PER_DEAR_EDGE
 from gpusolve.problem.arrays import Ints
 
 
@@ -47,7 +48,22 @@ def cheapest_placement(chain: Chain, c: Ints, places: Places, p: int) -> tuple[i
     return min(options, key=lambda option: option[0])
 
 
-def recreate(chain: Chain, c: Ints, places: Places, random: Random, hopeless: int = NEVER) -> int:
+def cheapest_anywhere(chain: Chain, c: Ints, p: int) -> tuple[int, int, int]:
+    """The same, among all the edges of the tour."""
+    d, tour = int(chain.twins[p]), np.array(chain.stops)
+    _, p_at, d_at = best_request(c, tour, [(p, d)], ALPHA_ONE)
+    added = length(c, np.insert(tour, [p_at + 1, d_at + 1], [p, d])) - length(c, tour)
+    return added, chain.stops[p_at], p if d_at == p_at else chain.stops[d_at]
+
+
+def is_dear(added: int, good: int, n: int) -> bool:
+    """Whether a request adds too much, for a place in a tour that should cost about `good`."""
+    return added * n > good * (DEAR_EDGES + n // STOPS_PER_DEAR_EDGE)
+
+
+def recreate(
+    chain: Chain, c: Ints, places: Places, random: Random, good: int, hopeless: int = NEVER
+) -> int:
     """Puts the removed requests back in random order, and returns the tour's cost.
 
     Gives up, with a cost above `hopeless`, as soon as it has one.
@@ -58,6 +74,8 @@ def recreate(chain: Chain, c: Ints, places: Places, random: Random, hopeless: in
         if cost > hopeless:
             break
         added, pickup_after, delivery_after = cheapest_placement(chain, c, places, p)
+        if is_dear(added, good, len(c)):
+            added, pickup_after, delivery_after = cheapest_anywhere(chain, c, p)
         chain.insert(p, pickup_after)
         chain.insert(int(chain.twins[p]), delivery_after)
         cost += added

@@ -13,6 +13,8 @@ from gpusolve.backends.reference.memetic.crossover import (
     rival_of,
     splice,
 )
+from gpusolve.backends.reference.memetic.exchange import make_exchange
+from gpusolve.backends.reference.memetic.merge import Merge
 from gpusolve.backends.reference.memetic.recreate import recreate
 from gpusolve.backends.reference.memetic.restructure import restructure
 from gpusolve.backends.reference.memetic.ruin import Places, ruin
@@ -21,7 +23,7 @@ from gpusolve.backends.reference.platform.random import MASK, derive, stream
 from gpusolve.backends.reference.problem.instance import Instance
 from gpusolve.backends.reference.problem.tour import length, successors
 from gpusolve.backends.reference.thesis.construction import insert_requests
-from gpusolve.headers import ALPHA_ONE, ANNEAL, BREED, BUILD, NEVER
+from gpusolve.headers import ALPHA_ONE, ANNEAL, BREED, BUILD, FIXED_ONE, MERGE, NEVER
 from gpusolve.problem.arrays import Ints
 
 
@@ -48,7 +50,7 @@ class Walk:
         chain = Chain(self.best, self.twins)
         for pickup in rest[::2].tolist():
             chain.remove_request(pickup)
-        self.cost = recreate(chain, c, Places(self.instance.near, []), stream(key, BUILD, 1))
+        self.cost = recreate(chain, c, Places(self.instance.near, []), stream(key, BUILD, 1), NEVER)
         self.best = self.current = np.array(chain.stops)
 
     def breed(
@@ -61,7 +63,7 @@ class Walk:
             random = stream(key, BREED, index)
             chain = Chain(splice(parent.best, mate.best, random), self.twins)
             remove_damage(chain, c, parent.best, mate.best, long_edge)
-            cost = recreate(chain, c, Places(self.instance.near, []), random)
+            cost = recreate(chain, c, Places(self.instance.near, []), random, parent.cost)
             if cost < self.cost and cost not in (parent.cost, mate.cost):
                 self.cost, self.best = cost, np.array(chain.stops)
             yield
@@ -70,9 +72,30 @@ class Walk:
         self.current, focus = self.best, list_differences(self.best, parent.best)
         steps = min(steps, plan.least_steps + plan.steps_per_difference * len(focus))
         yield from self.anneal(key, steps, plan, focus)
+        if len(members) > 1:
+            yield from self.merge(key, parent)
         self.rival = rival_of(
             successors(self.best), np.array([each.best for each in members]), self.rival
         )
+
+    def merge(self, key: int, parent: "Walk") -> Iterator[None]:
+        """Takes what is better in the parent. If that is not enough, it is the other way round."""
+        yield from self.take_from(parent.best, key, 0, parent.cost)
+        if self.cost >= parent.cost:
+            twin = Walk(self.instance, parent.best)
+            yield from twin.take_from(self.best, key, len(self.c), parent.cost)
+            self.cost, self.best = twin.cost, twin.best
+
+    def take_from(self, other: Ints, key: int, cursor: int, good: int) -> Iterator[None]:
+        c, places = self.c, Places(self.instance.near, [])
+        cycles = Merge(c, self.best, other)
+        for stop in range(len(c)):
+            if cycles.gains(stop) and (chain := cycles.graft(stop, self.twins)):
+                random = stream(key, MERGE, cursor + stop)
+                if (cost := recreate(chain, c, places, random, good)) < self.cost:
+                    self.cost, self.best = cost, np.array(chain.stops)
+                    cycles = Merge(c, self.best, other)
+                yield
 
     def anneal(self, key: int, steps: int, plan: RoundPlan, focus: list[int]) -> Iterator[None]:
         c, places = self.c, Places(self.instance.near, focus)
@@ -82,18 +105,26 @@ class Walk:
             random = stream(key, ANNEAL, step)
             places.move_window(MASK ^ derive(key, ANNEAL), step)
             edge = self.cost * (1 / len(c))
+            exchanging = self.instance.is_rough and random.below(100) < tuning.EXCHANGE_PERCENT
             heat = plan.first_heat - (cooling * step >> 24)
+            heat = (heat >> 1) - int(tuning.EXCHANGE_COOLER * FIXED_ONE) if exchanging else heat
             threshold = int(edge * temperature(heat) * exponential(random))
             focused = random.below(100) < tuning.FOCUS_PERCENT and bool(focus)
 
             chain = Chain(self.current, self.twins)
             allowance = threshold + int(edge * tuning.SLACK_EDGES)
-            tried = random.below(100) < tuning.RESTRUCTURE_PERCENT
-            if not (tried and restructure(chain, c, places, focused, allowance, random)):
+            if exchanging:
+                make_exchange(
+                    chain, c, places, self.instance.onward, focused, threshold + 1, random
+                )
+            elif not (
+                random.below(100) < tuning.RESTRUCTURE_PERCENT
+                and restructure(chain, c, places, focused, allowance, random)
+            ):
                 ruin(chain, places, focused, random)
             # Where no detour is negative, a tour that is too dear with requests missing stays so.
-            hopeless = cost + threshold if self.instance.matrix is None else NEVER
-            trial = recreate(chain, c, places, random, hopeless)
+            hopeless = cost + threshold if self.instance.is_metric else NEVER
+            trial = recreate(chain, c, places, random, self.cost, hopeless)
 
             if trial <= cost + threshold:
                 cost, self.current = trial, np.array(chain.stops)

@@ -15,9 +15,12 @@ class Instance:
     labels: Ints  # the user's number for each stop
     c: Ints  # the integer costs
     near: Ints  # each stop's neighbours
+    onward: Ints  # the same, by the cost of going there
     twins: Ints  # each stop's delivery, or minus its pickup
     points: Ints  # on the grid of IP1 and IP2; the last is where the route ends
     initial: Ints | None = None
+    is_metric = True  # a stop that is put back seldom makes a tour cheaper
+    is_rough = False  # the costs have no geometry
 
     # What the search found.
     best: Ints | None = None
