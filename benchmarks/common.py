@@ -1,6 +1,7 @@
 """What the benchmarks share: instances, timing, and Markdown tables."""
 
 import argparse
+import json
 import os
 import platform
 import subprocess
@@ -12,12 +13,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from gpusolve import Instance
+from gpusolve import Instance, check
 from gpusolve.backends.cpu import Cpu
 from gpusolve.formats.batches import halves_paired
+from gpusolve.formats.tour_files import sol_text
 
 T = TypeVar("T")
 GPUSOLVE = [sys.executable, "-m", "gpusolve"]
+RECORDS = Path(__file__).parent / "records"
 
 
 def parser(description: str | None, public: bool = False) -> argparse.ArgumentParser:
@@ -78,6 +81,13 @@ def measured_process(command: Sequence[Any]) -> tuple[str, float, float]:
     if status:
         raise RuntimeError(f"{command} failed")
     return output, time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def keep_if_record(instance: Instance, tour: Sequence[int]) -> None:
+    """Saves a tour that beats both the best known and our own best so far."""
+    path, cost = RECORDS / f"{instance.name}.sol", check(instance, tour)
+    if cost < (json.loads(path.read_text())["cost"] if path.exists() else instance.best_known):
+        path.write_text(sol_text(instance, tour, cost))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

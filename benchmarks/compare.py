@@ -14,9 +14,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 import gpusolve
-from benchmarks.common import hardware, parser, table, timed
+from benchmarks.common import hardware, keep_if_record, parser, table, timed
 from benchmarks.solvers import SOLVERS
-from gpusolve.formats.tour_files import sol_text
 
 MEDIUM = "KROA99A KROB99C PR151B U159C KROA199C TS225B GIL261A PR299C LIN317B RD399C PCB441A D493B"
 LARGE = "X-n502-k39A X-n613-k62B X-n749-k98C X-n876-k59A X-n957-k87B X-n1001-k43C"
@@ -24,14 +23,13 @@ PANELS = {
     "medium": [f"rbo00-class1/{name}.PDT" for name in MEDIUM.split()],
     "large": [f"pdp-x/{name}.pdt" for name in LARGE.split()],
 }
-# For each panel and solver, (limit in seconds, seeds). The general-purpose solvers are far enough
-# behind that one seed on the medium panel places them.
+# For each panel and solver, (limit in seconds, seeds).
 PLAN = {
-    "medium": {"gpusolve": [(0.01, 3), (0.1, 3), (1, 3), (10, 3)]}
-    | {name: [(1, 1), (10, 3)] for name in ("PDP-RR", "PDP-HGS")}
+    "medium": {"gpusolve": [(0.01, 3), (0.1, 3), (1, 3), (10, 1)]}
+    | {name: [(1, 1), (10, 1)] for name in ("PDP-RR", "PDP-HGS")}
     | {name: [(10, 1)] for name in ("PyVRP", "VROOM", "OR-Tools")},
-    "large": {"gpusolve": [(0.2, 3), (2, 3), (20, 3)]}
-    | {name: [(2, 1), (20, 3)] for name in ("PDP-RR", "PDP-HGS")},
+    "large": {"gpusolve": [(0.2, 3), (2, 3), (20, 1)]}
+    | {name: [(2, 1), (20, 1)] for name in ("PDP-RR", "PDP-HGS")},
 }
 
 
@@ -96,23 +94,6 @@ def draw(summary: dict[tuple[str, str, float], tuple[float, float, int, int]], p
     figure.savefig(path)
 
 
-def keep_records(outcomes: dict[Run, Outcome], folder: Path) -> list[list[object]]:
-    """Saves the best tour of each instance whose best known was beaten."""
-    records = {}
-    for run, outcome in sorted(outcomes.items(), key=lambda item: -(item[1].gap or 0)):
-        if outcome.gap is not None and outcome.gap < 0:
-            instance = gpusolve.read(run.path)
-            cost = gpusolve.check(instance, outcome.tour)
-            (folder / f"{instance.name}.sol").write_text(sol_text(instance, outcome.tour, cost))
-            records[instance.name] = [
-                instance.name,
-                f"{instance.best_known:.0f}",
-                f"{cost:.0f}",
-                run.solver,
-            ]
-    return sorted(records.values())
-
-
 def main() -> None:
     options = parser(__doc__, public=True)
     options.add_argument("--out", type=Path, default=Path("build/benchmark"))
@@ -142,8 +123,10 @@ def main() -> None:
         for cell, (gap, seconds, *counts) in summary.items()
     ]
     text = table(["panel", "solver", "limit, s", "mean gap", "took, s", "runs", "no tour"], rows)
-    records = table(["instance", "best known", "new", "by"], keep_records(outcomes, chosen.out))
-    (chosen.out / "table.md").write_text(report := f"{hardware()}\n\n{text}\n\n{records}\n")
+    for run in runs:
+        if run.solver == "gpusolve":
+            keep_if_record(gpusolve.read(run.path), outcomes[run].tour)
+    (chosen.out / "table.md").write_text(report := f"{hardware()}\n\n{text}\n")
     draw(summary, chosen.out / "gap-against-time.png")
     print(report)
 

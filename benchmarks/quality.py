@@ -1,6 +1,7 @@
 """The default search on whole benchmark sets: python -m benchmarks.quality INSTANCES"""
 
 import csv
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
@@ -9,25 +10,48 @@ from statistics import fmean
 import numpy as np
 
 import gpusolve
-from benchmarks.common import run_parts, table, timed
+from benchmarks import ruled_sets
+from benchmarks.common import keep_if_record, run_parts, table, timed
 from gpusolve import Instance
 
 
-def _gap(run: tuple[Instance, int]) -> float:
-    instance, seed = run
-    return (
-        gpusolve.solve(instance, time_limit=1, threads=1, seed=seed).cost / instance.best_known - 1
-    )
+def _gap(instance: Instance, seconds: float, seed: int) -> float:
+    solution = gpusolve.solve(instance, time_limit=seconds, threads=1, seed=seed)
+    keep_if_record(instance, solution.tour)
+    return solution.cost / instance.best_known - 1
+
+
+def _report(sets: dict[str, Iterable[Instance]], seconds: float, seeds: int) -> None:
+    """One thread for each instance, two runs at once."""
+    rows = []
+    for name, instances in sets.items():
+        runs = product(range(1, seeds + 1), instances)
+        with ProcessPoolExecutor(2) as pool:
+            futures = [pool.submit(_gap, instance, seconds, seed) for seed, instance in runs]
+        gaps = np.array([future.result() for future in futures])
+        counts = len(gaps), (gaps == 0).sum(), (gaps < 0).sum()
+        rows.append([name, seconds, *counts, f"{gaps.mean():.3%}"])
+    print(table(["set", "limit, s", "runs", "matched", "beaten", "mean gap"], rows))
+
+
+def class_1(folder: Path) -> None:
+    """Three seeds."""
+    _report({"rbo00-class1": gpusolve.read_all(folder / "rbo00-class1")}, 1, 3)
 
 
 def classic(folder: Path) -> None:
-    """One second on one thread for each instance, three seeds, two runs at once."""
-    rows = []
-    for name in "rbo00-class1", "rbo00-class2", "dumitrescu":
-        with ProcessPoolExecutor(2) as pool:
-            gaps = list(pool.map(_gap, product(gpusolve.read_all(folder / name), (1, 2, 3))))
-        rows.append([name, f"{fmean(gaps):.3%}", f"{sum(gap <= 0 for gap in gaps)} of {len(gaps)}"])
-    print(table(["set", "mean gap", "runs at the best known"], rows))
+    """The smaller sets, one seed."""
+    _report({it: gpusolve.read_all(folder / it) for it in ("rbo00-class2", "dumitrescu")}, 1, 1)
+
+
+def pdp_x(folder: Path) -> None:
+    """Every file, one seed."""
+    _report({"pdp-x": gpusolve.read_all(folder / "pdp-x")}, 10, 1)
+
+
+def type_2(folder: Path) -> None:
+    """Without its loading rule, which leaves the optima as they are. One seed."""
+    _report({"lifo-type2": ruled_sets.instances(folder / "lifo-type2")}, 10, 1)
 
 
 def grubhub(folder: Path) -> None:
@@ -62,4 +86,4 @@ def sp3(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, [classic, grubhub, uniform, sp3], public=True)
+    run_parts(__doc__, [class_1, classic, pdp_x, type_2, grubhub, uniform, sp3], public=True)

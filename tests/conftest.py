@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,9 @@ from tests.compiling import ROOT
 INPUTS = ROOT / "tests" / "fixtures" / "inputs"
 DATA = ROOT / "data"
 COMMAND = [sys.executable, "-m", "gpusolve"]
+
+# A shell's background job ignores Ctrl-C, and so would every command that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -72,7 +72,7 @@ def kernels_for(size: Size, settings: Settings) -> set[str]:
 
 
 def most_steps(size: Size, settings: Settings) -> float:
-    """Without a budget from the user, about a second of one core at 100 stops."""
+    """Without a budget from the user, a few seconds of one core at 100 stops."""
     if settings.iterations is not None:
         return settings.iterations
     if settings.time_limit is not None:

@@ -1,10 +1,11 @@
 import ctypes
+import os
 from pathlib import Path
 
 import pytest
 
 from gpusolve.headers import KERNEL_FOLDER
-from tests.compiling import built, layout_assertions
+from tests.compiling import built, cache_folder, layout_assertions
 
 # Every pack width, whatever this processor has: the compiler splits the wide ones.
 WIDTHS = {
@@ -14,10 +15,12 @@ WIDTHS = {
 
 
 @pytest.fixture(scope="session", params=WIDTHS)
-def probe(request, tmp_path_factory):
+def probe(request):
     """probe.cpp, which builds only if the records that Python reads match the structs."""
-    claims = tmp_path_factory.mktemp("probe") / "claims.h"
-    claims.write_text(layout_assertions("__builtin_offsetof(%s, %s)"))
+    claims = cache_folder() / "claims.h"  # one path, so that all workers share the builds
+    draft = claims.with_suffix(f".{os.getpid()}")
+    draft.write_text(layout_assertions("__builtin_offsetof(%s, %s)"))
+    draft.replace(claims)
     source = Path(__file__).with_name("probe.cpp")
     watched = [
         source,

@@ -33,7 +33,7 @@ def build(architecture, source, options):
     """Kept on disk, so that the PTX which is executed and the cubin share one compilation."""
     from cupy.cuda import nvrtc
 
-    key = repr((architecture, source, sorted(set(options)), nvrtc.getVersion()))
+    key = repr((architecture, source.strip(), sorted(set(options)), nvrtc.getVersion()))
     path = cache_folder() / f"{sha256(key.encode()).hexdigest()[:20]}.json"
     with path.open("a+") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
