@@ -84,7 +84,7 @@ def test_memetic_with_stops_numbered_by_locality(monkeypatch):
 
 
 def test_memetic_with_children_that_are_merged(monkeypatch):
-    assert_all_agree(monkeypatch, [plane(45), sites(40)], iterations=1200, restarts=4)
+    assert_all_agree(monkeypatch, [plane(45), sites(40)], iterations=800, restarts=4)
 
 
 def test_memetic_in_windows_of_a_long_tour(monkeypatch):

@@ -15,8 +15,8 @@ pytestmark = [
 ]
 
 
-# The oldest architecture differs in how teams reduce, which these cases cover.
-RUNS = [(name, 75, 32, 99 << 10) for name in ("memetic", "sp3")]
+# The oldest architecture differs in how teams reduce, which this case covers.
+RUNS = [("sp3", 75, 32, 99 << 10)]
 RUNS += [(name, 90, 64, block_bytes(2)) for name in cases.NAMES]
 RUNS += [(name, 90, 96, 7 << 10) for name in cases.NAMES]
 

@@ -59,7 +59,8 @@ def test_every_method_is_clean(runtime, flags):
 
 
 @pytest.mark.parametrize(("barrier", "method"), [("SYNCTHREADS", "sp3"), ("SYNCWARP", "memetic")])
-def test_removing_barriers_is_a_reported_race(barrier, method):
-    result = sanitized("libtsan.so", ["-fsanitize=thread", f"-DWITHOUT_{barrier}"], [method])
+def test_removing_barriers_is_a_reported_race(monkeypatch, barrier, method):
+    monkeypatch.setenv(f"WITHOUT_{barrier}", "1")
+    result = sanitized("libtsan.so", ["-fsanitize=thread"], [method])
     assert result.returncode != 0
     assert "ThreadSanitizer: data race" in result.stderr

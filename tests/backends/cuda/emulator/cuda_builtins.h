@@ -1,6 +1,7 @@
 // What CUDA gives device code, for the host compiler. Included ahead of the real cuda.cu.
 #pragma once
 #include <math.h>
+#include <stdlib.h>
 
 #include "scheduler.h"
 
@@ -16,16 +17,17 @@
 #define shared_memory (*block_shared_memory())
 
 // The tests leave a barrier out to show that they would notice.
+inline const bool without_syncthreads = getenv("WITHOUT_SYNCTHREADS");
+inline const bool without_syncwarp = getenv("WITHOUT_SYNCWARP");
+
 inline void __syncthreads() {
-#ifndef WITHOUT_SYNCTHREADS
-  emulator::barrier(emulator::BLOCK);
-#endif
+  if (!without_syncthreads)
+    emulator::barrier(emulator::BLOCK);
 }
 
 inline void __syncwarp() {
-#ifndef WITHOUT_SYNCWARP
-  emulator::barrier(emulator::WARP);
-#endif
+  if (!without_syncwarp)
+    emulator::barrier(emulator::WARP);
 }
 
 inline unsigned emulated_lane() { return emulator::thread_index() % 32; }
