@@ -17,7 +17,7 @@ struct alignas(16) Link {
 };
 
 // A restructure notes each stop once. A request is noted ten times on its way out and back.
-constexpr int SPARE_NOTES = 10 * (MOST_RUINED + MOST_BROKEN + 3 * LOOSENED) + 8;
+constexpr int SPARE_NOTES = 10 * MOST_OUT + 8;
 
 struct Chain {
   Link* links;

@@ -140,7 +140,7 @@ struct Rearrangement {
       const int stop = random.below(2) ? before : old[before].next;
       const int length = random.between(0, LOOSENED);
       if (stop != 0 && length > 0)
-        cut_string(chain, c, stop, length, chain.n, random);
+        cut_string(chain, c, stop, length, MOST_OUT, random);
     }
   }
 

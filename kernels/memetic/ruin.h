@@ -30,27 +30,32 @@ struct Places {
   }
 };
 
-// Removes a string of the settled tour through `stop`, until `limit` requests are out.
-FN void cut_string(Chain& chain, const Arcs& c, int stop, int length, int limit, Random& random) {
+// Removes a string of the settled tour through `stop`, until `limit` requests are out. Stops at one
+// place go together and count as one, so this returns the limit, raised by the others.
+FN int cut_string(Chain& chain, const Arcs& c, int stop, int length, int limit, Random& random) {
+  const Link* const old = chain.settled;
   const int behind = random.below(length);
-  int at = stop;
-  for (int left = length - behind; left > 0 && at != 0 && chain.removed_count < limit; --left) {
-    chain.remove_request(c, at);
-    at = chain.settled[at].next;
+  for (int back = 0; back < 2; ++back) {
+    int at = back ? old[stop].previous : stop, left = back ? behind : length - behind;
+    bool together = back && old[at].edge == 0;
+    while (at != 0 && chain.removed_count < (together ? MOST_OUT : left > 0 ? limit : 0)) {
+      const int before = chain.removed_count, next = back ? old[at].previous : old[at].next;
+      chain.remove_request(c, at);
+      limit = lesser(limit + together * (chain.removed_count - before), MOST_OUT);
+      left -= !together;
+      together = old[back ? next : at].edge == 0;
+      at = next;
+    }
   }
-  at = chain.settled[stop].previous;
-  for (int left = behind; left > 0 && at != 0 && chain.removed_count < limit; --left) {
-    chain.remove_request(c, at);
-    at = chain.settled[at].previous;
-  }
+  return limit;
 }
 
 FN void ruin(Chain& chain, const Arcs& c, const Places& places, bool focused, Random& random) {
   const int centre = places.pick(random.bits32(), focused);
-  const int wanted = random.between(1, lesser(MOST_RUINED, 3 + chain.n / 5));
+  int wanted = random.between(1, lesser(MOST_RUINED, 3 + chain.n / 5));
   for (int rank = -1; rank < NEAR && chain.removed_count < wanted; ++rank) {
     const int stop = rank < 0 ? centre : places.near(centre)[rank];
     if (stop != 0 && chain.present[stop])
-      cut_string(chain, c, stop, random.between(1, LONGEST_STRING), wanted, random);
+      wanted = cut_string(chain, c, stop, random.between(1, LONGEST_STRING), wanted, random);
   }
 }

@@ -51,6 +51,7 @@ constexpr int WINDOW_STEPS = 128;
 
 constexpr int MOST_RUINED = 26;    // requests; fewer on a short tour
 constexpr int LONGEST_STRING = 10; // stops
+constexpr int MOST_OUT = 56;       // requests in any step, with those that share a place
 
 constexpr int RESTRUCTURE_PERCENT = 33;
 constexpr int TRIES = 128;        // sampled moves in one restructure

@@ -84,7 +84,7 @@ template <bool SYMMETRIC> struct ScanByRows {
     return clamp(difference - 1, all(-most), all(most / 4)) * (1 << TURNING_BITS);
   }
 
-  FN void scan_row(int i, Choice& best) const {
+  FLATTENED void scan_row(int i, Choice& best) const {
     const int n = tables.n, *const edge = tables.edge, *const closes = tables.precedence.closes;
     const int* const by_head = cheaper_row(i + 1);
     int longest_by_a = 0;

@@ -9,7 +9,7 @@ from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.exchange import make_exchange
 from gpusolve.backends.reference.memetic.merge import Merge
 from gpusolve.backends.reference.memetic.recreate import cheapest_anywhere
-from gpusolve.backends.reference.memetic.ruin import Places
+from gpusolve.backends.reference.memetic.ruin import Places, cut_string
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.neighbours import count_saving, list_neighbours
 from gpusolve.headers import SHORTCUT_PERCENT, TUNNEL_PERCENT
@@ -50,6 +50,13 @@ def test_exchanges_with_no_allowance_descend_through_feasible_tours():
         assert len(new_edges - set(zip(tour, np.roll(tour, -1), strict=True))) == 3
         tour = chain.stops
         assert all(tour.index(p) < tour.index(p + 1) for p in range(1, 41, 2))
+
+
+def test_a_string_of_one_takes_the_whole_visit_to_a_site():
+    site = np.array([0, 1, 2, 3, 3, 3, 3, 3, 4, 5, 6])  # of each stop, on a line
+    chain = Chain(np.arange(11), twins(11))
+    assert cut_string(chain, np.abs(site[:, None] - site), 5, 1, 1, Random(0)) == 3
+    assert chain.stops == [0, 1, 2, 9, 10]
 
 
 def ring(n):

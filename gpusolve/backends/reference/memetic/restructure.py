@@ -77,16 +77,16 @@ def restructure(
             chain.stops = rearranged.tolist()
             for pickup in broken[np.argsort(at[broken])].tolist():
                 chain.remove_request(pickup)
-            loosen(chain, cuts, random)
+            loosen(chain, c, cuts, random)
             return True
     return False
 
 
-def loosen(chain: Chain, cuts: list[int], random: Random) -> None:
+def loosen(chain: Chain, c: Ints, cuts: list[int], random: Random) -> None:
     """Takes out a few stops by each cut."""
     n = len(chain.settled)
     for cut in cuts:
         stop = chain.settled[cut if random.below(2) else (cut + 1) % n]
         length = random.between(0, tuning.LOOSENED)
         if stop != 0 and length > 0:
-            cut_string(chain, stop, length, n, random)
+            cut_string(chain, c, stop, length, tuning.MOST_OUT, random)

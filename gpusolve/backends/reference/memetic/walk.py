@@ -121,7 +121,7 @@ class Walk:
                 random.below(100) < tuning.RESTRUCTURE_PERCENT
                 and restructure(chain, c, places, focused, allowance, random)
             ):
-                ruin(chain, places, focused, random)
+                ruin(chain, c, places, focused, random)
             # Where no detour is negative, a tour that is too dear with requests missing stays so.
             hopeless = cost + threshold if self.instance.is_metric else NEVER
             trial = recreate(chain, c, places, random, self.cost, hopeless)
