@@ -42,5 +42,6 @@ add_kernels(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC
    AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
   add_kernels(avx2 -mavx2 -mbmi -mbmi2)
-  add_kernels(avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mbmi -mbmi2)
+  # One stray 512-bit instruction slows the core for a while, so only packs are that wide.
+  add_kernels(avx512 -mprefer-vector-width=256 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mbmi -mbmi2)
 endif()

@@ -48,7 +48,7 @@ def hubs(random: Random, n: int) -> Floats:
 
 
 def shuttle(random: Random, n: int) -> Floats:
-    """Four stops share each site, on average."""
+    """Eight stops share each site, on average."""
     sites = 1e4 * random.random((max(5, n // 8), 2))
     return _between(sites[[0, *random.integers(len(sites), size=n - 1)]])
 

@@ -48,7 +48,7 @@ def tables_for(
     if for_rules:
         sizes |= for_rules
     elif search == "population":
-        sizes |= {"neighbours": 2 * n * headers.NEAR, "twins": 2 * n}
+        sizes |= {"neighbours": 2 * n * headers.NEAR, "ties": 4 * n}
         sizes |= {"onward": sizes["neighbours"]} if from_matrix else {}
     if on_grid:
         sizes["points"] = 8 * (n + 1)

@@ -2,12 +2,12 @@
 // the tour. Keys rise along it and tell which of two stops comes first. A step edits `links`
 // and notes what it touched; settle() then keeps the edits or takes them back.
 //
-// A stop's twin is its delivery, or minus its pickup.
+// A stop here is a visit, so it may have several twins: deliveries, or else pickups.
 //
 // Only a team's leader edits a chain, so only its copy of the counters is up to date.
 #pragma once
 #include "memetic/tuning.h"
-#include "problem/tour.h"
+#include "problem/instance.h"
 
 struct alignas(16) Link {
   int next;
@@ -17,15 +17,22 @@ struct alignas(16) Link {
 };
 
 // A restructure notes each stop once. A request is noted ten times on its way out and back.
-constexpr int SPARE_NOTES = 10 * MOST_OUT + 8;
+constexpr int SPARE_NOTES = 10 * 2 * MOST_RUINED;
+static_assert(MOST_BROKEN + 3 * LOOSENED <= 2 * MOST_RUINED, "a restructure takes no more out");
+constexpr int LAST_KEY = 0x7fffffff;
+
+// Whether a key is above `low`, and up to `high`.
+FN bool is_within(int key, int low, int high) {
+  return unsigned(key - low - 1) < unsigned(high - low);
+}
 
 struct Chain {
   Link* links;
   Link* settled; // the links before this step
-  short* twins;
+  Tie* ties;
   short* present;
   short* notes;
-  short* removed; // pickups of the requests that are out
+  short* removed; // the stops that are out; of two that are paired, just one
   int n;
   int noted = 0;
   int removed_count = 0;
@@ -38,16 +45,25 @@ struct Chain {
   bool in_shared_memory;
   FN bool recounts() const { return ON_GPU && in_shared_memory; }
 
-  FN Chain(Arena& arena, int n)
-      : links(arena.take<Link>(n)), settled(arena.take<Link>(n)), twins(arena.take<short>(n)),
+  // For n visits, of this many stops in all.
+  FN Chain(Arena& arena, int n, int stops)
+      : links(arena.take<Link>(n)), settled(arena.take<Link>(n)), ties(arena.take<Tie>(stops)),
         present(arena.take<short>(n)), notes(arena.take<short>(n + SPARE_NOTES)),
-        removed(arena.take<short>(n / 2)), n(n), in_shared_memory(arena.is_shared) {}
+        removed(arena.take<short>(n)), n(n), in_shared_memory(arena.is_shared) {}
 
   template <class Team> FN void load(const Team& team, const Arcs& c, const int* stops) {
+    load(team, c, stops, n);
+  }
+
+  // The stops that are not among these are out, but not listed as removed.
+  template <class Team> FN void load(const Team& team, const Arcs& c, const int* stops, int count) {
     const int gap = key_gap();
-    each(team, 0, n, [&](int at) {
-      const int stop = stops[at], next = stops[wrap(at + 1, n)];
-      settled[stop] = links[stop] = {next, stops[wrap(at + n - 1, n)], at * gap, c(stop, next)};
+    if (count < n)
+      each(team, 0, n, [&](int stop) { links[stop] = {}, present[stop] = 0; });
+    each(team, 0, count, [&](int at) {
+      const int stop = stops[at], next = stops[wrap(at + 1, count)];
+      const int previous = stops[wrap(at + count - 1, count)];
+      settled[stop] = links[stop] = {next, previous, at * gap, c(stop, next)};
       present[stop] = 1;
     });
     settled_cost = cost = total(team, n, [&](int stop) { return links[stop].edge; });
@@ -64,12 +80,45 @@ struct Chain {
     return count;
   }
 
-  // The key of the delivery of `stop`, or the depot's, 0, if it is not a pickup.
-  FN int delivery_key(int stop) const { return links[greater<int>(twins[stop], 0)].key; }
+  FN bool is_pickup(int stop) const { return ties[stop].twin > 0; }
+  FN int twin_of(int stop) const { return greater<int>(ties[stop].twin, -ties[stop].twin); }
 
-  FN bool is_broken_pickup(int stop) const {
-    return (twins[stop] > 0) & (links[stop].key > delivery_key(stop));
+  // Whether a stop and its twin have only each other.
+  FN bool is_paired(int stop) const { return !(ties[stop].next | ties[twin_of(stop)].next); }
+
+  // Calls visit(twin) for each twin of a stop, with its sign.
+  template <class Visit> FN void for_twins(int stop, Visit visit) const {
+    ROLLED_ON_GPU
+    do
+      visit(int(ties[stop].twin));
+    while ((stop = ties[stop].next));
   }
+
+  struct Twins {
+    int out;     // the last that is, or else the stop itself
+    int binding; // of those in the tour, the first delivery or the last pickup; or else 0
+  };
+
+  FN Twins twins_of(int stop) const {
+    Twins found = {stop, 0};
+    for_twins(stop, [&](int twin) {
+      const int other = greater(twin, -twin);
+      if (!present[other])
+        found.out = other;
+      else if (!found.binding || (links[other].key < links[found.binding].key) == (twin > 0))
+        found.binding = other;
+    });
+    return found;
+  }
+
+  // Whether a stop is a pickup with a delivery whose key is within these.
+  FN bool delivers_within(int stop, int low, int high) const {
+    bool found = false;
+    for_twins(stop, [&](int twin) { found |= is_within(links[greater(twin, 0)].key, low, high); });
+    return found;
+  }
+
+  FN bool is_broken_pickup(int stop) const { return delivers_within(stop, 0, links[stop].key); }
 
   FN void note(int stop) {
     if (!recounts())
@@ -86,15 +135,17 @@ struct Chain {
     links[b].previous = a;
   }
 
-  // Takes out the request of `stop`, if that is in the tour and not the depot.
+  // Takes out a stop, if it is in the tour and not the depot, and the twin that binds it.
   FN void remove_request(const Arcs& c, int stop) {
     if (stop == 0 || !present[stop])
       return;
-    const int twin = twins[stop];
-    removed[removed_count++] = short(twin > 0 ? stop : -twin);
+    removed[removed_count++] = short(stop);
     unlink(c, stop);
-    unlink(c, greater(twin, -twin));
-    note(stop, greater(twin, -twin));
+    int twin = twin_of(stop);
+    if (!is_paired(stop) && (twin = twins_of(stop).binding))
+      removed[removed_count++] = short(twin);
+    if (twin)
+      unlink(c, twin);
   }
 
   // The same, when the edit will not be undone: any number of these fit in the notes.
@@ -137,7 +188,11 @@ struct Chain {
   template <class Team>
   FN void insert_request(const Team& team, const Arcs& c, int p, int p_after, int d, int d_after) {
     if (!recounts() || d_after == p)
-      return alone(team, [&] { insert(c, p, p_after), insert(c, d, d_after); });
+      return alone(team, [&] {
+        insert(c, p, p_after);
+        if (d != p)
+          insert(c, d, d_after);
+      });
     team.sync();
     const bool second = team.rank() == 1;
     const bool crowded = team.rank() < 2 && link_in(c, second ? d : p, second ? d_after : p_after);
@@ -157,7 +212,7 @@ struct Chain {
       for (int index = 0; !whole && index < noted; ++index)
         to[notes[index]] = from[notes[index]];
       for (int index = 0; !whole && index < removed_count; ++index)
-        present[removed[index]] = present[twins[removed[index]]] = 1;
+        present[removed[index]] = present[twin_of(removed[index])] = 1;
       settled_cost = cost = keep ? cost : settled_cost;
       if (rekeyed) {
         rekey();
@@ -170,8 +225,6 @@ struct Chain {
   }
 
 private:
-  static constexpr int LAST_KEY = 0x7fffffff;
-
   FN int key_gap() const { return LAST_KEY / n; }
 
   FN void unlink(const Arcs& c, int stop) {
@@ -180,7 +233,7 @@ private:
     count(-own.edge);
     connect(a, b, edge);
     present[stop] = 0;
-    note(a, b);
+    note(a, b), note(stop);
   }
 
   // Spreads the keys evenly again. Gaps of 2^16 or more make this rare.

@@ -1,37 +1,27 @@
 // A child's life before and after its annealing: it is bred from splices, and merged with its
-// parent. A unit of either proposes a tour with some requests out, puts those back, and judges it.
+// parent.
 #pragma once
+#include "memetic/build.h"
 #include "memetic/merge.h"
-#include "memetic/turn.h"
 
-template <class Team> struct Child : Turn<Team> {
-  using Base = Turn<Team>;
+template <class Team> struct Child : Build<Team> {
+  using Base = Build<Team>;
   using Base::Base, Base::team, Base::population, Base::job, Base::state, Base::c, Base::n;
   using Base::best, Base::current, Base::focus, Base::member, Base::key;
   using Base::chain, Base::tour, Base::best_next, Base::mate_next;
 
-  FN void cross() {
-    const int phase = state.phase;
-    do {
-      Random random = {key(phase, state.cursor)};
-      i64 cost = NEVER;
-      if (phase == BREED ? propose_splice(random) : propose_graft(random))
-        cost = this->recreate(team, c, this->places(), random, population.cost(job.parent), NEVER,
-                              false);
-      phase == BREED ? judge_splice(cost) : judge_graft(cost);
-    } while (state.phase == phase && state.cursor < 2 * n && !past(team, this->annealing.deadline));
-  }
-
-private:
-  bool compared = false; // whether the cycles are those of the tours in hand
+  bool compared = false; // whether the lists of successors are those of the tours in hand
 
   FN int splices() const { return job.mate == job.parent ? 0 : SPLICES; }
 
   FN bool propose_splice(Random& random) {
-    list_successors(team, best_next, member(job.parent), n);
+    if (!compared) {
+      list_successors(team, best_next, member(job.parent), n);
+      list_successors(team, mate_next, member(job.mate), n);
+    }
+    compared = true;
     if (!splices())
       return false;
-    list_successors(team, mate_next, member(job.mate), n);
     splice(team, tour, member(job.parent), member(job.mate), random);
     chain.load(team, c, tour.stops);
     remove_damage(team, chain, c, best_next, mate_next,

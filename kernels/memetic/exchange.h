@@ -11,8 +11,10 @@ FN bool keeps_order(const Chain& chain, const Rearrangement& move) {
   const int at_i = links[move.i].key, at_j = links[move.j].key, at_k = links[move.k].key;
   for (int x = move.i, y = move.j; x != move.j && y != move.k;) {
     x = links[x].next, y = links[y].next;
-    const int pickup_key = links[greater(-chain.twins[y], 0)].key;
-    if (is_within(chain.delivery_key(x), at_j, at_k) | is_within(pickup_key, at_i, at_j))
+    bool crosses = chain.delivers_within(x, at_j, at_k);
+    chain.for_twins(
+        y, [&](int twin) { crosses |= is_within(links[greater(-twin, 0)].key, at_i, at_j); });
+    if (crosses)
       return false;
   }
   return true;

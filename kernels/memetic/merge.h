@@ -53,7 +53,9 @@ struct Merge {
         reached[each] = 0;
       int count = 0, broken = 0;
       for (int at = 0; !reached[at]; at = next[at]) {
-        broken += reached[greater<int>(chain.twins[at], 0)] & (chain.twins[at] > 0);
+        bool is_broken = false;
+        chain.for_twins(at, [&](int twin) { is_broken |= reached[greater(twin, 0)] & (twin > 0); });
+        broken += is_broken;
         reached[tour.stops[count++] = at] = 1;
       }
       if (broken + n - count <= MOST_DAMAGE) {

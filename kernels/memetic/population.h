@@ -58,6 +58,16 @@ struct Population : Instance {
     return reinterpret_cast<WalkRecord*>(members() + batch.widths.capacity);
   }
 
+  // Those that the host planned, as suits what the stages have since learnt of the instance.
+  FN Widths widths() const {
+    Widths own = batch.widths;
+    const int room = lesser(own.capacity / 2, own.capacity - own.least_children);
+    own.population = lesser(own.population * batch.n / visits(), lesser(room, own.starters));
+    if (is_rough()) // splices are beyond repair there, and one long annealing does best
+      own.starters = own.population = 1;
+    return own;
+  }
+
   FN i64 cost(int rank) const { return members()[rank].value; }
   FN i64 place(int rank) const {
     return i64(int(members()[rank].code)) * TOURS_PER_MEMBER * batch.n;

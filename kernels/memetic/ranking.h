@@ -63,7 +63,7 @@ template <class Team> struct Rank : Worker<RANK> {
 
 private:
   static FN void start(const Team& team, const Population& population, PopulationRecord& record) {
-    const int n = population.batch.n;
+    const int n = population.visits();
     // With rules, the first walk takes the warm start in.
     const bool warm = population.batch.initial.data && population.batch.rules.requests < 0;
     const i64 cost = warm ? length(team, population.arcs(), population.initial()) : NEVER;
@@ -141,11 +141,8 @@ private:
                      PopulationRecord& record, i64 spent) {
     const int n = population.batch.n;
     const double budget = budget_of(launch, population, record, spent);
-    Widths widths = population.batch.widths;
-    if (population.is_rough()) // splices are beyond repair there, and one long annealing does best
-      widths.starters = widths.population = 1;
-    const RoundPlan round = next_round(widths, n, budget, spent, record.progress,
-                                       launch.allowance.least_steps_per_stop * n);
+    const RoundPlan round = next_round(population.widths(), population.visits(), budget, spent,
+                                       record.progress, launch.allowance.least_steps_per_stop * n);
     const auto is_alive = [&](int rank) { return population.cost(rank) < NEVER; };
     const int members = lesser(round.members, int(total(team, record.used, is_alive)));
     if (round.steps == 0 || members == 0)

@@ -5,11 +5,6 @@
 
 enum Kind { REVERSAL, SWAP, MIXED };
 
-// Whether a key is above `low`, and up to `high`.
-FN bool is_within(int key, int low, int high) {
-  return unsigned(key - low - 1) < unsigned(high - low);
-}
-
 // Cuts follow the stops i, j and k, leaving the pieces X = (i, j] and Y = (j, k]. A plain reversal
 // has k = j, and no Y.
 struct Rearrangement {
@@ -79,9 +74,9 @@ struct Rearrangement {
     const Link* const links = chain.links;
     const int at_i = links[i].key, at_j = links[j].key, at_k = links[k].key;
     const auto breaks = [&](int stop, bool in_x) {
-      return in_x ? is_within(chain.delivery_key(stop), form & X_REVERSED ? at_i : at_j,
-                              form & SWAPPED ? at_k : at_j)
-                  : is_within(chain.delivery_key(stop), at_j, form & Y_REVERSED ? at_k : at_j);
+      return in_x ? chain.delivers_within(stop, form & X_REVERSED ? at_i : at_j,
+                                          form & SWAPPED ? at_k : at_j)
+                  : chain.delivers_within(stop, at_j, form & Y_REVERSED ? at_k : at_j);
     };
     if (chain.recounts())
       return MOST_BROKEN >= total(team, chain.n, [&](int stop) {
@@ -140,7 +135,7 @@ struct Rearrangement {
       const int stop = random.below(2) ? before : old[before].next;
       const int length = random.between(0, LOOSENED);
       if (stop != 0 && length > 0)
-        cut_string(chain, c, stop, length, MOST_OUT, random);
+        cut_string(chain, c, stop, length, chain.n, random);
     }
   }
 

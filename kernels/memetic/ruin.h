@@ -30,32 +30,27 @@ struct Places {
   }
 };
 
-// Removes a string of the settled tour through `stop`, until `limit` requests are out. Stops at one
-// place go together and count as one, so this returns the limit, raised by the others.
-FN int cut_string(Chain& chain, const Arcs& c, int stop, int length, int limit, Random& random) {
+// Removes a string of the settled tour through `stop`, until `limit` requests are out.
+FN void cut_string(Chain& chain, const Arcs& c, int stop, int length, int limit, Random& random) {
   const Link* const old = chain.settled;
   const int behind = random.below(length);
   for (int back = 0; back < 2; ++back) {
     int at = back ? old[stop].previous : stop, left = back ? behind : length - behind;
-    bool together = back && old[at].edge == 0;
-    while (at != 0 && chain.removed_count < (together ? MOST_OUT : left > 0 ? limit : 0)) {
-      const int before = chain.removed_count, next = back ? old[at].previous : old[at].next;
+    for (; at != 0 && left > 0 && chain.removed_count < limit; --left) {
       chain.remove_request(c, at);
-      limit = lesser(limit + together * (chain.removed_count - before), MOST_OUT);
-      left -= !together;
-      together = old[back ? next : at].edge == 0;
-      at = next;
+      at = back ? old[at].previous : old[at].next;
     }
   }
-  return limit;
 }
 
 FN void ruin(Chain& chain, const Arcs& c, const Places& places, bool focused, Random& random) {
   const int centre = places.pick(random.bits32(), focused);
-  int wanted = random.between(1, lesser(MOST_RUINED, 3 + chain.n / 5));
+  const int most = lesser(focused ? MOST_FOCUSED : MOST_RUINED, 3 + chain.n / 5);
+  const int entries = chain.is_paired(centre) ? 1 : 2; // in the list, for each request
+  const int wanted = random.between(1, most * entries);
   for (int rank = -1; rank < NEAR && chain.removed_count < wanted; ++rank) {
     const int stop = rank < 0 ? centre : places.near(centre)[rank];
     if (stop != 0 && chain.present[stop])
-      wanted = cut_string(chain, c, stop, random.between(1, LONGEST_STRING), wanted, random);
+      cut_string(chain, c, stop, random.between(1, LONGEST_STRING), wanted, random);
   }
 }

@@ -19,6 +19,7 @@ constexpr double LONE_RACE_ENDS = 0.9; // when a population of one has nothing t
 constexpr double BREEDING_ENDS = 0.985;
 
 constexpr int RACE_ROUNDS = 8;
+constexpr double OPENING = 0.25; // of a round, for the first: a timed budget is then still a guess
 constexpr int LEAST_JOB_STEPS = 24; // fewer would not repay starting a job
 constexpr int LAST_POPULATION = 3;
 constexpr int QUENCH_STEPS_PER_STOP = 30; // after Ctrl-C
@@ -43,22 +44,22 @@ constexpr int SLOTS = 24; // edges tried for each stop that is put back
 constexpr int DEAR_EDGES = 6;
 constexpr int STOPS_PER_DEAR_EDGE = 1024;
 
-constexpr int SMALLEST_SKELETON = 80; // stops
-constexpr int SKELETON_SHARE = 4;     // one stop in this many
+constexpr int PART_STOPS = 64;    // drawn for each part of a skeleton; they bring their twins
+constexpr int SKELETON_SHARE = 8; // one stop in this many is drawn, or one part's
 
 constexpr int WINDOW_STOPS = 256;
 constexpr int WINDOW_STEPS = 128;
 
 constexpr int MOST_RUINED = 26;    // requests; fewer on a short tour
+constexpr int MOST_FOCUSED = 18;   // the same, where a child differs from its parent
 constexpr int LONGEST_STRING = 10; // stops
-constexpr int MOST_OUT = 56;       // requests in any step, with those that share a place
 
 constexpr int RESTRUCTURE_PERCENT = 33;
 constexpr int TRIES = 128;        // sampled moves in one restructure
 constexpr int CUT_NEIGHBOURS = 7; // a sampled move joins stops this near
 constexpr int SHORTEST_PIECE = 4; // shorter pieces are ruin's work
 constexpr int SLACK_EDGES = 5;    // what a move may cost beyond the threshold, before its repair
-constexpr int MOST_BROKEN = 18;   // requests
+constexpr int MOST_BROKEN = 14;   // requests
 constexpr int LOOSENED = 4;       // stops by each cut
 
 constexpr int EXCHANGE_PERCENT = 96; // of the steps on rough costs

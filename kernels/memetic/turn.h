@@ -16,12 +16,13 @@ struct WalkScratch : Recreation {
   Annealing& annealing;
   short *best_next, *mate_next, *mate_previous;
 
-  FN WalkScratch(Arena& arena, int n)
-      : Recreation(arena, n), annealing(*arena.take<Annealing>(1)), best_next(arena.take<short>(n)),
-        mate_next(arena.take<short>(n)), mate_previous(arena.take<short>(n)) {}
+  FN WalkScratch(Arena& arena, int n, int stops)
+      : Recreation(arena, n, stops), annealing(*arena.take<Annealing>(1)),
+        best_next(arena.take<short>(n)), mate_next(arena.take<short>(n)),
+        mate_previous(arena.take<short>(n)) {}
 };
 
-constexpr i64 walk_bytes(i64 n) { return 53 * n + 2368; }
+constexpr i64 walk_bytes(i64 n) { return 56 * n + 2272; }
 
 template <class Team> struct Turn : WalkScratch {
   const Team& team;
@@ -34,8 +35,9 @@ template <class Team> struct Turn : WalkScratch {
 
   FN Turn(const Team& team, const Launch& launch, const Population& population, WalkRecord& job,
           Arena arena)
-      : WalkScratch(arena, afresh(population.batch.n)), team(team), launch(launch),
-        population(population), job(job), state(job.state), c(population.arcs()), n(c.n) {}
+      : WalkScratch(arena, afresh(population.visits()), population.batch.n), team(team),
+        launch(launch), population(population), job(job), state(job.state), c(population.arcs()),
+        n(c.n) {}
 
   FN int* best() const { return member(job.rank); }
   FN int* current() const { return best() + n; }

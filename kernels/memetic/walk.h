@@ -28,19 +28,17 @@ private:
 
   using Base = Child<Team>;
   using Base::Base, Base::team, Base::launch, Base::population, Base::job, Base::state, Base::c;
-  using Base::best, Base::current, Base::member, Base::key, Base::places, Base::start_annealing;
+  using Base::best, Base::current, Base::member, Base::key, Base::places;
   using Base::n, Base::chain, Base::tour, Base::annealing, Base::best_next, Base::recreate;
 
   // Goes on until the deadline, or the end of the phase.
   FN void take_turn(i64 deadline) {
     alone(team, [&] { annealing.deadline = deadline; });
-    copy(team, chain.twins, population.template table<short>(population.batch.tables.twins), n);
-    if (state.phase == BUILD)
-      build();
-    else if (state.phase == ANNEAL)
+    copy(team, chain.ties, population.ties(), population.batch.n);
+    if (state.phase == ANNEAL)
       anneal();
     else
-      this->cross();
+      assemble();
 
     const bool done = state.phase == MERGE ? state.cursor == 2 * n
                                            : state.phase == ANNEAL && state.cursor == state.steps &&
@@ -57,47 +55,25 @@ private:
     });
   }
 
-  // Inserts the requests in random order. The first ones may go anywhere, and make a skeleton. The
-  // others then have neighbours to go beside, which is quicker.
-  FN void build() {
-    if (state.cursor == 0) {
-      filter(
-          team, tour.spare, n, [](int stop) { return stop; },
-          [&](int stop) { return chain.twins[stop] > 0; });
-      each(team, 0, n, [&](int at) {
-        tour.stops[at] = at == 0  ? 0
-                         : at % 2 ? tour.spare[at / 2]
-                                  : chain.twins[tour.spare[at / 2 - 1]];
-      });
-      shuffle_requests(team, tour, 1, {key(BUILD, 0)});
-      state.cursor = 3;
-    } else {
-      copy(team, tour.stops, best(), n);
-    }
-    const int skeleton = lesser(n, greater(SMALLEST_SKELETON, n / SKELETON_SHARE));
-    for (int work = 0; state.cursor < skeleton;) {
-      const int placed = int(state.cursor);
-      insert_request(
-          team, tour,
-          best_request(team, c, tour, placed, placed, placed + 2, ALPHA_ONE, {NEVER, 0}));
-      state.cursor += 2;
-      if ((work += 4 * placed) >= launch.unit / 8 && past(team, annealing.deadline))
-        break;
-    }
-    if (state.cursor >= skeleton && state.cursor < n) {
-      chain.load(team, c, tour.stops);
-      alone(team, [&] {
-        for (int at = int(state.cursor); at < n; at += 2)
-          chain.remove_for_good(c, tour.stops[at]);
-      });
-      Random random = {key(BUILD, 1)};
-      recreate(team, c, places(), random, NOTHING_DEAR, NEVER, false);
-      alone(team, [&] { chain.write(tour.stops); });
-    }
-    copy(team, best(), tour.stops, n);
-    state.cost = length(team, c, tour.stops);
-    if (state.cursor >= skeleton)
-      start_annealing();
+  // A unit of the other phases proposes a tour with some requests out, puts those in, and judges
+  // it.
+  FN void assemble() {
+    const int phase = state.phase;
+    do {
+      Random random = {key(phase, state.cursor)};
+      i64 cost = NEVER;
+      if (phase == BUILD   ? this->propose_part()
+          : phase == BREED ? this->propose_splice(random)
+                           : this->propose_graft(random)) {
+        const i64 good = phase != BUILD        ? population.cost(job.parent)
+                         : this->is_skeleton() ? ALL_DEAR
+                                               : NOTHING_DEAR;
+        cost = recreate(team, c, places(), random, good, NEVER, false);
+      }
+      phase == BUILD   ? this->keep_part(cost)
+      : phase == BREED ? this->judge_splice(cost)
+                       : this->judge_graft(cost);
+    } while (state.phase == phase && state.cursor < 2 * n && !past(team, annealing.deadline));
   }
 
   FN void anneal() {

@@ -82,6 +82,7 @@ struct State {
   int culprit;   // the stop or request at fault
   int shortcuts; // stops of a matrix that are quicker to go through than to pass by
   int tunnels;   // those of them that save most of the way
+  int joined;    // stops that are part of another's visit: see visits.h
 };
 
 // Where each of an instance's tables starts, in bytes. Zero stands for one that it does not have.
@@ -95,7 +96,7 @@ struct Tables {
   i64 arcs_in;    // n x n, transposed
   i64 neighbours; // n x NEAR
   i64 onward;     // the same, by the cost of going there
-  i64 twins;      // n: see chain.h
+  i64 ties;       // n Ties
   i64 points;     // (n + 1) x 2, on the grid of IP1 and IP2
   i64 initial;    // n: the warm start
   i64 tours;      // of the search

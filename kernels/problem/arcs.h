@@ -30,7 +30,7 @@ template <class Team> struct FillArcs : Worker<ARCS> {
 
 private:
   template <class Cost> static FN void fill(const Team& team, const Band& band, Cost cost) {
-    const int n = band.instance.batch.n;
+    const int n = band.instance.visits();
     int* const arcs = band.instance.template table<int>(band.instance.batch.tables.arcs);
     ROLLED_ON_GPU
     for (int a = band.first; a < band.last; ++a)
@@ -42,7 +42,7 @@ private:
 
   template <int METRIC> static FLATTENED void from_points(const Team& team, const Band& band) {
     const Instance& it = band.instance;
-    const int n = it.batch.n, rounding = it.batch.rounding;
+    const int n = it.visits(), end = it.batch.n, rounding = it.batch.rounding;
     const int metric = METRIC == ANY_METRIC ? it.batch.metric : METRIC;
     const int* const locations = it.locations();
     const double *const x = it.positions(0), *const y = it.positions(1), *const z = it.positions(2);
@@ -59,11 +59,11 @@ private:
       // Column 0 leads to the route's end, and GEO's formula never gives zero.
       ROLLED_ON_GPU
       for (int b = team.rank(); b < (metric == GEO ? n : 1); b += team.size()) {
-        if (it.is_free(locations[a], locations[b ? b : n]))
+        if (it.is_free(locations[a], locations[b ? b : end]))
           row[b] = 0;
         else if (b == 0 && it.batch.end)
-          row[b] =
-              nearest_int(rounded(distance(from, {x[n], y[n], z[n]}, metric), rounding) * scale);
+          row[b] = nearest_int(rounded(distance(from, {x[end], y[end], z[end]}, metric), rounding) *
+                               scale);
       }
     }
   }

@@ -13,5 +13,5 @@ struct Band {
   FN explicit Band(Job job)
       : instance{job.batch, job.number / int(bands_of(job.batch.n))},
         first(job.number % int(bands_of(job.batch.n)) * BAND),
-        last(lesser(job.batch.n, first + BAND)) {}
+        last(greater(first, lesser(instance.visits(), first + BAND))) {}
 };

@@ -67,6 +67,23 @@ template <class Team> struct Check : Worker<CHECK> {
   }
 
 private:
+  // Writes the user's number for each stop of each visit. What is not a visit has none.
+  static FN void list_stops(const Team& team, const Instance& it, const int* visits, int* tour) {
+    const auto write = [&](int at, i64 place, i64 end) {
+      const i64 start = place;
+      int stop = visits[at];
+      for (bool more = unsigned(stop) < unsigned(it.visits()); more; ++place) {
+        if (place < end)
+          tour[place] = it.labels()[stop];
+        more = (stop = it.next_in_visit(stop));
+      }
+      return place - start;
+    };
+    scan(
+        team, it.visits(), 0, Sum{}, [&](int at) { return write(at, 0, 0); },
+        [&](int at, i64 place) { write(at, place, it.batch.n); });
+  }
+
   // Writes the search's tour in the user's numbers, and returns whether it is what it claims to be.
   // If there was no time for a search, the requests are served in turn.
   static FN bool take_tour(const Team& team, const Instance& it, int* tour, int* when) {
@@ -74,12 +91,13 @@ private:
     const i64 claimed = it.state().cost;
     const int* const found = it.tours() + it.state().tour;
     each(team, 0, batch.stops, [&](int at) {
-      tour[at] = at == batch.n                             ? batch.end
-                 : claimed == NEVER && batch.initial.data  ? int(entry(batch.initial, it.row, at))
-                 : claimed == NEVER                        ? it.in_turn(at)
-                 : unsigned(found[at]) < unsigned(batch.n) ? it.labels()[found[at]]
-                                                           : -1;
+      tour[at] = at == batch.n        ? batch.end
+                 : claimed != NEVER   ? -1
+                 : batch.initial.data ? int(entry(batch.initial, it.row, at))
+                                      : it.in_turn(at);
     });
+    if (claimed != NEVER)
+      list_stops(team, it, found, tour);
     return first_misplaced(team, it, when, [&](int at) { return tour[at]; }) == batch.stops &&
            (claimed == NEVER || length(team, it.arcs(), found) == claimed);
   }

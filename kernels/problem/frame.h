@@ -5,7 +5,7 @@
 #include "problem/scaling.h"
 #include "problem/validation.h"
 
-constexpr i64 frame_bytes(i64 n) { return 20 * n + 32; }
+constexpr i64 frame_bytes(i64 n) { return 24 * n + 48; }
 
 template <class Team> struct Frame : Worker<FRAME> {
   static FN i64 scratch_bytes(int n) { return frame_bytes(n); }
@@ -20,7 +20,7 @@ template <class Team> struct Frame : Worker<FRAME> {
     if (!admit(team, instance, marks))
       return true;
 
-    number_stops(team, instance, items, marks);
+    number_stops(team, instance, items, marks, arena.take<int>(job.batch.n));
     if (tables.points)
       lay_on_grid(team, instance);
     const double scale = job.batch.matrix.data ? scale_of_matrix(team, Matrix(instance), items)

@@ -10,6 +10,15 @@ constexpr double LARGEST_COORDINATE = 1e150; // its square must fit a double
 constexpr double LARGEST_COST = 1e300;       // and so must a tour of these
 constexpr int ANYWHERE = -1;                 // the location of a free start or an open end
 
+// Through a stop that is a shortcut, the way costs less than this share of the direct one.
+constexpr int SHORTCUT_PERCENT = 80;
+
+// How a stop of the memetic search is tied to others. A visit has the number of its first stop.
+struct alignas(4) Tie {
+  short twin; // the visit of its delivery, or minus that of its pickup
+  short next; // the next stop of its own visit, or 0
+};
+
 struct Instance {
   const Batch& batch;
   int row;
@@ -65,6 +74,9 @@ struct Instance {
   }
 
   FN State& state() const { return batch.states[row]; }
+  FN int visits() const { return batch.n - state().joined; } // the stops that a search sees
+  FN Tie* ties() const { return table<Tie>(batch.tables.ties); }
+  FN int next_in_visit(int stop) const { return state().joined ? ties()[stop].next : 0; }
   FN int* labels() const { return table<int>(batch.tables.labels); }
   FN int* locations() const { return table<int>(batch.tables.locations); }
   FN int* initial() const { return table<int>(batch.tables.initial); }
@@ -74,13 +86,13 @@ struct Instance {
   }
 
   // Whether a stop that is put back seldom makes a tour cheaper, as on any map.
-  FN bool is_metric() const { return state().shortcuts * 16 < batch.n; }
+  FN bool is_metric() const { return state().shortcuts * 16 < visits(); }
   // Whether the costs have no geometry: a stop's neighbours are not near each other.
-  FN bool is_rough() const { return state().tunnels * 2 > batch.n; }
+  FN bool is_rough() const { return state().tunnels * 2 > visits(); }
 
   FN Arcs arcs() const {
     const Tables& at = batch.tables;
-    return {table<int>(at.arcs), table<int>(state().asymmetric ? at.arcs_in : at.arcs), batch.n};
+    return {table<int>(at.arcs), table<int>(state().asymmetric ? at.arcs_in : at.arcs), visits()};
   }
 
   // Adds a new best to the history. Returns whether the log needs emptying. For one thread.

@@ -5,9 +5,8 @@
 #include "problem/band.h"
 #include "problem/scaling.h"
 
-constexpr int NEAR = 24;             // neighbours listed for each stop
-constexpr int SHORTCUT_PERCENT = 80; // see State
-constexpr int TUNNEL_PERCENT = 30;
+constexpr int NEAR = 24;           // neighbours listed for each stop
+constexpr int TUNNEL_PERCENT = 30; // as SHORTCUT_PERCENT, for a stop that saves most of the way
 
 // The stops nearest to `a` in either direction, padded with the depot. Ties go to the stops next
 // in number, so that those sharing a place list different neighbours. `costs` is scratch.
@@ -44,7 +43,7 @@ constexpr i64 neighbours_bytes(i64 n) { return 4 * BAND * (NEAR + 1) + 0 * n; }
 template <class Team> FN void list_neighbours(const Team& team, const Band& band, Arena& arena) {
   const Instance& it = band.instance;
   const Tables& tables = it.batch.tables;
-  const Arcs c = {it.table<int>(tables.arcs), it.table<int>(tables.arcs_in), it.batch.n};
+  const Arcs c = {it.table<int>(tables.arcs), it.table<int>(tables.arcs_in), it.visits()};
   int* const costs = arena.take<int>(BAND * (NEAR + 1)); // an odd stride spreads the banks
   team.sync();
   ROLLED_ON_GPU
@@ -56,11 +55,13 @@ template <class Team> FN void list_neighbours(const Team& team, const Band& band
     });
 }
 
-// Whether going through `stop` takes less than `percent` of the direct way, from the neighbour that
-// leads there most cheaply to the one that it leads to. The depot may be free, so it is left out.
-FN bool saves(const Instance& it, int stop, int percent) {
+constexpr int A_TUNNEL = BAND + 1; // more than a band's shortcuts, so that one sum counts both
+
+// 1 if `stop` is a shortcut, and A_TUNNEL more if it is a tunnel: from the neighbour that leads
+// there most cheaply to the one that it leads to. The depot may be free, so it is left out.
+FN int saving(const Instance& it, int stop) {
   const Tables& tables = it.batch.tables;
-  const Arcs c = {it.table<int>(tables.arcs), nullptr, it.batch.n};
+  const Arcs c = {it.table<int>(tables.arcs), nullptr, it.visits()};
   const short* const onward = it.table<short>(tables.onward) + stop * NEAR;
   const int to = onward[0] ? onward[0] : onward[1];
   Choice from = {NEVER, 0};
@@ -69,7 +70,9 @@ FN bool saves(const Instance& it, int stop, int percent) {
     if (const int other = it.table<short>(tables.neighbours)[stop * NEAR + rank];
         other && other != to)
       from.offer(c(other, stop), other);
-  return from.code && (from.value + c(stop, to)) * 100 < i64(c(int(from.code), to)) * percent;
+  const i64 through = (from.value + c(stop, to)) * (from.code ? 100 : 0);
+  const i64 direct = from.code ? c(int(from.code), to) : 0;
+  return (through < direct * SHORTCUT_PERCENT) + A_TUNNEL * (through < direct * TUNNEL_PERCENT);
 }
 
 template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
@@ -77,7 +80,8 @@ template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
 
   static FN bool run(const Team& team, const Launch&, Job job, Arena arena, i64) {
     const Band band(job);
-    const int n = job.batch.n, *const out = band.instance.table<int>(job.batch.tables.arcs);
+    const int n = band.instance.visits(), *const out =
+                                              band.instance.table<int>(job.batch.tables.arcs);
     int* const in = band.instance.table<int>(job.batch.tables.arcs_in);
     const i64 differences = total(team, n, [&](int b) {
       int differing = 0;
@@ -88,13 +92,13 @@ template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
     });
     alone(team, [&] { team.claim(&band.instance.state().asymmetric, int(differences > 0)); });
     list_neighbours(team, band, arena);
-    ROLLED_ON_GPU
-    for (int most = 0; most < 2 && job.batch.tables.neighbours && job.batch.tables.onward; ++most) {
-      const int count = int(total(team, band.last - band.first, [&](int row) {
-        return saves(band.instance, band.first + row, most ? TUNNEL_PERCENT : SHORTCUT_PERCENT);
-      }));
-      State& state = band.instance.state();
-      alone(team, [&] { team.claim(most ? &state.tunnels : &state.shortcuts, count); });
+    if (job.batch.tables.neighbours && job.batch.tables.onward) {
+      const int sum = int(total(team, band.last - band.first,
+                                [&](int row) { return saving(band.instance, band.first + row); }));
+      alone(team, [&] {
+        team.claim(&band.instance.state().shortcuts, sum % A_TUNNEL);
+        team.claim(&band.instance.state().tunnels, sum / A_TUNNEL);
+      });
     }
     return true;
   }

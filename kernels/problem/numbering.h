@@ -1,9 +1,10 @@
 // Gives the stops the kernels' numbers.
 //
 // A memetic step reads the costs among a few neighbours. So for it, stops that are near each other
-// get near numbers, and share cache lines. That halves the time of a step at 1,000 stops.
+// get near numbers, and share cache lines. That halves the time of a step at 1,000 stops. Stops
+// that are part of another's visit come last, and have no rows in the matrix.
 #pragma once
-#include "problem/instance.h"
+#include "problem/visits.h"
 
 constexpr int FEWEST_BY_LOCALITY = 128; // stops; a smaller matrix stays in the cache as it is
 constexpr int CURVE_BITS = 8;           // for each axis
@@ -29,7 +30,7 @@ FN void take_bearings(const Team& team, const Instance& it, const int* locations
   }
 }
 
-// Sorts the stops but the depot along a Z-order curve. Each item's code is then a stop, less one.
+// Sets the place on a Z-order curve of each stop after the depot. `items` is scratch.
 template <class Team>
 FN void follow_curve(const Team& team, const Instance& it, Choice* items, int* curve) {
   const int n = it.batch.n, count = n - 1;
@@ -52,13 +53,24 @@ FN void follow_curve(const Team& team, const Instance& it, Choice* items, int* c
         curve[items[rank].code] |= (cell >> bit & 1) << (2 * bit + axis);
     });
   }
-  each(team, 0, count, [&](int stop) { items[stop] = {curve[stop], stop}; });
-  sort(team, items, count);
 }
 
-// Fills the tables of labels, locations, twins and the warm start. `number` is scratch.
+// Fills the table of ties. Stop `stop` comes turn_of(stop) in turn, in the visit visit_of(that).
+template <class Team, class TurnOf, class VisitOf>
+FN void tie_stops(const Team& team, const Instance& it, TurnOf turn_of, VisitOf visit_of) {
+  each(team, 0, it.batch.n, [&](int stop) {
+    const int turn = turn_of(stop), twin = stop ? visit_of(partner(turn)) : 0;
+    it.ties()[stop] = {short(is_pickup(turn) ? twin : -twin), 0};
+  });
+  each(team, it.visits(), it.batch.n, [&](int stop) {
+    const int visit = visit_of(turn_of(stop));
+    it.ties()[visit_of(turn_of(stop - 1)) == visit ? stop - 1 : visit].next = short(stop);
+  });
+}
+
+// Fills the tables of labels, locations, ties and the warm start. The arrays are scratch.
 template <class Team>
-FN void number_stops(const Team& team, const Instance& it, Choice* items, int* number) {
+FN void number_stops(const Team& team, const Instance& it, Choice* items, int* number, int* first) {
   const Batch& batch = it.batch;
   const int n = batch.n;
   int *const labels = it.labels(), *const locations = it.locations();
@@ -70,18 +82,27 @@ FN void number_stops(const Team& team, const Instance& it, Choice* items, int* n
     });
   };
   number_by([](int stop) { return stop; });
-  if (batch.flags & BY_LOCALITY) {
-    follow_curve(team, it, items, number);
-    number_by([&](int stop) { return stop ? int(items[stop - 1].code) + 1 : 0; });
-  }
-  if (batch.tables.twins) {
-    short* const twins = it.table<short>(batch.tables.twins);
-    each(team, 0, n, [&](int at) {
-      const int twin = at ? number[it.in_turn(partner(at))] : 0;
-      twins[number[it.in_turn(at)]] = short(is_pickup(at) ? twin : -twin);
+  if (batch.tables.ties) {
+    const int joined = find_visits(team, it, items, first);
+    alone(team, [&] { it.state().joined = joined; });
+    const bool curved = batch.flags & BY_LOCALITY;
+    if (curved)
+      follow_curve(team, it, items, number + 1);
+    each(team, 0, n, [&](int turn) {
+      const i64 place = first[turn] != turn ? NEVER + first[turn]
+                        : curved && turn    ? number[turn]
+                                            : 0;
+      items[turn] = {place, turn};
     });
+    if (curved || joined)
+      sort(team, items, n);
+    const auto turn_of = [&](int stop) { return int(items[stop].code); };
+    number_by(turn_of);
+    tie_stops(team, it, turn_of, [&](int turn) { return number[it.in_turn(first[turn])]; });
   }
   if (batch.initial.data)
     each(team, 0, n,
          [&](int at) { it.initial()[at] = number[int(entry(batch.initial, it.row, at))]; });
+  if (batch.initial.data && it.visits() < n)
+    join_warm_start(team, it, items, number);
 }

@@ -7,6 +7,10 @@
 FN bool is_pickup(int stop) { return stop & 1; }
 FN int partner(int stop) { return ((stop - 1) ^ 1) + 1; }
 
+// Places in a tour are below 2^15, so a Choice's code holds several.
+constexpr int PLACE_BITS = 15;
+constexpr int PLACE_MASK = (1 << PLACE_BITS) - 1;
+
 // An instance's arc costs, each in [0, FORBIDDEN]: four of them add up within an int.
 struct Arcs {
   const int* out; // row a holds the costs from a

@@ -6,10 +6,6 @@
 
 constexpr int ALPHA_ONE = 1024;
 
-// Places in a tour are below 2^15, so a Choice's code holds several.
-constexpr int PLACE_BITS = 15;
-constexpr int PLACE_MASK = (1 << PLACE_BITS) - 1;
-
 // Step 1: the request with the longest round trip, then the others by index.
 template <class Team> FN void initial_subtour(const Team& team, const Arcs& c, const Tour& tour) {
   Choice longest = {NEVER, 0};

@@ -67,6 +67,7 @@ def test_memetic(monkeypatch, options):
         plane(20, grid=7),
         plane(17, end=None),
         asymmetric(16),
+        sites(18),
         plane(9, end=None),
         asymmetric(12),
     ]

@@ -26,15 +26,15 @@ extern "C" i64 best_move(const int* arcs, int n, int symmetric, int* stops) {
   return best.value;
 }
 
-template <class Scratch> int bytes_of(int n) {
+template <class Scratch, class... Sizes> int bytes_of(Sizes... sizes) {
   static char room[1 << 22];
   Arena arena = {room};
-  (void)Scratch(arena, n);
+  (void)Scratch(arena, sizes...);
   return int(arena.next - room);
 }
 
 extern "C" int restart_scratch(int n) { return bytes_of<RestartScratch>(n); }
-extern "C" int walk_scratch(int n) { return bytes_of<WalkScratch>(n); }
+extern "C" int walk_scratch(int n) { return bytes_of<WalkScratch>(n, n); }
 extern "C" u64 derived(u64 key, i64 index) { return derive(key, index); }
 
 // Puts one stop after another into the same edge, until the keys there have run out.
@@ -46,10 +46,10 @@ extern "C" int keys_survive_crowding(int keep) {
   const Arcs c = {arcs.data(), arcs.data(), N};
   std::vector<Link> memory(walk_bytes(N) / sizeof(Link));
   Arena arena = {reinterpret_cast<char*>(memory.data())};
-  Chain chain(arena, N);
+  Chain chain(arena, N, N);
   for (int stop = 0; stop < N; ++stop) {
     stops[stop] = stop;
-    chain.twins[stop] = short(is_pickup(stop) ? stop + 1 : 1 - stop);
+    chain.ties[stop] = {short(is_pickup(stop) ? stop + 1 : 1 - stop), 0};
   }
   chain.load(team, c, stops.data());
   const auto rising = [&] {

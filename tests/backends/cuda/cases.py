@@ -11,7 +11,7 @@ from tests.instances import asymmetric, plane, sites, trace
 from tests.released.cases import awkward, on_earth
 from tests.rules.mixes import instance_of, mix
 
-NAMES = (*METHODS, "children", "set-up", "arrays", "rules")
+NAMES = (*METHODS, "children", "warm", "set-up", "arrays", "rules")
 
 
 def run(name, backend):
@@ -19,6 +19,8 @@ def run(name, backend):
         return _arrays(backend)
     if name == "rules":
         return _rules(backend)
+    if name == "warm":  # a tour of stops becomes one of visits
+        return trace([gpusolve.solve(sites(16), initial=range(33), iterations=3, backend=backend)])
     if name == "children":  # that are spliced and merged, with requests that are dear to place
         instances, options = [sites(17, 2)], {"iterations": 190, "restarts": 2}
     elif name == "set-up":  # numbering by locality, scaling, and the sphere

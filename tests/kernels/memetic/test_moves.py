@@ -8,16 +8,17 @@ import pytest
 from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.exchange import make_exchange
 from gpusolve.backends.reference.memetic.merge import Merge
-from gpusolve.backends.reference.memetic.recreate import cheapest_anywhere
-from gpusolve.backends.reference.memetic.ruin import Places, cut_string
+from gpusolve.backends.reference.memetic.placement import Request, cheapest_anywhere
+from gpusolve.backends.reference.memetic.ruin import Places
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.neighbours import count_saving, list_neighbours
+from gpusolve.backends.reference.problem.ties import Ties
 from gpusolve.headers import SHORTCUT_PERCENT, TUNNEL_PERCENT
 from tests.instances import asymmetric, sites
 
 
 def twins(n):
-    return np.array([0, *(stop + 1 if stop % 2 else 1 - stop for stop in range(1, n))])
+    return Ties(np.arange(1, n).reshape(-1, 2))
 
 
 def cost(c, tour):
@@ -33,10 +34,35 @@ def test_a_dear_request_goes_to_the_best_of_all_places(seed):
         cost(c, [*rest[:i], 5, *rest[i:j], 6, *rest[j:]])
         for i, j in combinations_with_replacement(range(1, len(rest) + 1), 2)
     )
-    added, pickup_after, delivery_after = cheapest_anywhere(chain, c, 5)
+    added, pickup_after, delivery_after = cheapest_anywhere(c, Request(chain, 5))
     chain.insert(5, pickup_after)
     chain.insert(6, delivery_after)
     assert cost(c, chain.stops) == cost(c, rest) + added == best
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_shared_visits_go_to_the_best_place_that_all_their_twins_allow(seed):
+    random, c = np.random.default_rng(seed), asymmetric(6, seed).matrix.astype(int)
+    more = np.column_stack((random.integers(6, size=4) * 2 + 1, random.integers(3, 7, size=4) * 2))
+    ties = Ties(np.vstack((twins(13).pairs, more[more[:, 0] < more[:, 1]])))
+    stop = int(random.integers(1, 13))
+    for alone in False, True:
+        chain = Chain(np.arange(13), ties)
+        if alone:
+            chain.out[chain.stops.pop(stop)] = stop - 1
+        else:
+            chain.remove_request(stop)
+        rest, out = chain.stops.copy(), sorted(chain.out)
+        tours = [
+            np.insert(rest, places, out)
+            for places in combinations_with_replacement(range(1, len(rest) + 1), len(out))
+        ]
+        request = Request(chain, stop)
+        added, *afters = cheapest_anywhere(c, request)
+        for each, after in zip(out, afters, strict=False):
+            chain.insert(each, after)
+        best = min(cost(c, it) for it in tours if (np.diff(np.argsort(it)[ties.pairs]) > 0).all())
+        assert cost(c, chain.stops) == cost(c, rest) + added == best
 
 
 def test_exchanges_with_no_allowance_descend_through_feasible_tours():
@@ -50,13 +76,6 @@ def test_exchanges_with_no_allowance_descend_through_feasible_tours():
         assert len(new_edges - set(zip(tour, np.roll(tour, -1), strict=True))) == 3
         tour = chain.stops
         assert all(tour.index(p) < tour.index(p + 1) for p in range(1, 41, 2))
-
-
-def test_a_string_of_one_takes_the_whole_visit_to_a_site():
-    site = np.array([0, 1, 2, 3, 3, 3, 3, 3, 4, 5, 6])  # of each stop, on a line
-    chain = Chain(np.arange(11), twins(11))
-    assert cut_string(chain, np.abs(site[:, None] - site), 5, 1, 1, Random(0)) == 3
-    assert chain.stops == [0, 1, 2, 9, 10]
 
 
 def ring(n):

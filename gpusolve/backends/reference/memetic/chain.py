@@ -1,31 +1,26 @@
 """A tour while a memetic step takes requests out of it and puts them back."""
 
-import numpy as np
-
-from gpusolve.backends.reference.problem.tour import positions
+from gpusolve.backends.reference.problem.ties import Ties
 from gpusolve.problem.arrays import Ints
 
 
-def broken_pickups(tour: Ints, twins: Ints) -> Ints:
-    """The pickups that come after their deliveries."""
-    at = positions(tour)
-    return np.flatnonzero((twins > 0) & (at > at[np.abs(twins)]))
-
-
 class Chain:
-    def __init__(self, tour: Ints, twins: Ints) -> None:
-        self.twins = twins  # of each stop: its delivery, or minus its pickup
+    def __init__(self, tour: Ints, ties: Ties) -> None:
+        self.ties = ties
         self.settled: list[int] = tour.tolist()  # before the step
         self.stops = self.settled.copy()
-        self.removed: list[int] = []  # the pickups of the requests taken out
+        self.removed: list[int] = []  # the stops that are out; of two that are paired, just one
         self.out: dict[int, int] = {}  # each stop that is out, and the one it followed
 
     def remove_request(self, stop: int) -> None:
+        """Takes out a stop, and of its twins in the tour, the first delivery or the last pickup."""
         if stop == 0 or stop in self.out:
             return
-        twin = int(self.twins[stop])
-        self.removed.append(stop if twin > 0 else -twin)
-        for each in stop, abs(twin):
+        twins = [twin for twin in self.ties.twins[stop] if twin not in self.out]
+        twins.sort(key=self.stops.index, reverse=not self.ties.is_pickup[stop])
+        request = [stop, *twins[:1]]
+        self.removed += [stop] if self.ties.is_paired(stop) else request
+        for each in request:
             at = self.stops.index(each)
             self.out[each] = self.stops[at - 1]
             del self.stops[at]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve import headers as tuning
-from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
+from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.platform.random import Random
 from gpusolve.backends.reference.problem.tour import positions, successors
 from gpusolve.problem.arrays import Ints
@@ -24,7 +24,7 @@ def remove_damage(chain: Chain, c: Ints, parent: Ints, mate: Ints, long_edge: in
     """Takes out the requests that a splice broke, and those at the ends of its long new edges."""
     child = np.array(chain.settled)
     after = successors(child)
-    for pickup in broken_pickups(child, chain.twins).tolist():
+    for pickup in chain.ties.broken_pickups(child).tolist():
         chain.remove_request(pickup)
     new = (after != successors(parent)) & (after != successors(mate))
     for stop in np.flatnonzero(new & (c[np.arange(len(c)), after] > long_edge)).tolist():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve import headers as tuning
-from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
+from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.ruin import Places
 from gpusolve.backends.reference.platform.random import MASK, Random, mix
 from gpusolve.backends.reference.problem.tour import following, positions
@@ -42,6 +42,6 @@ def make_exchange(
     for row, column in np.argwhere(good):
         i, j, k = sorted(at[[a[row, 0], b[row, 0], e[row, column]]] + 1)
         exchanged = np.concatenate((tour[:i], tour[j:k], tour[i:j], tour[k:]))
-        if not len(broken_pickups(exchanged, chain.twins)):
+        if not len(chain.ties.broken_pickups(exchanged)):
             chain.stops = exchanged.tolist()
             return

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
+from gpusolve.backends.reference.memetic.chain import Chain
+from gpusolve.backends.reference.problem.ties import Ties
 from gpusolve.backends.reference.problem.tour import positions, successors
 from gpusolve.headers import MOST_DAMAGE, MOST_SWITCHED
 from gpusolve.problem.arrays import Ints
@@ -26,7 +27,7 @@ class Merge:
     def gains(self, stop: int) -> bool:
         return bool(self.cycles[stop] == stop and self.changes[stop] < 0)
 
-    def graft(self, stop: int, twins: Ints) -> Chain | None:
+    def graft(self, stop: int, ties: Ties) -> Chain | None:
         """Switches the cycle of `stop`, and then the cheapest ones that join a loop on.
 
         Returns the result, if it gains and does little damage, with what is loose taken out.
@@ -42,9 +43,9 @@ class Merge:
             reached = np.isin(np.arange(len(after)), order)
             cut_off = np.flatnonzero(~reached)
             tour = np.concatenate((order, cut_off))
-            broken = broken_pickups(tour, twins)
+            broken = ties.broken_pickups(tour)
             if reached[broken].sum() + len(cut_off) <= MOST_DAMAGE:
-                chain = Chain(tour, twins)
+                chain = Chain(tour, ties)
                 for loose in [*cut_off.tolist(), *broken.tolist()]:
                     chain.remove_request(loose)
                 return chain

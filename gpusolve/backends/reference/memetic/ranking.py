@@ -61,10 +61,12 @@ class Population:
             budget = min(budget, math.ceil(allowance.steps_per_stop * n))
         self.progress = max(self.progress, spent / max(1, budget))
         least = allowance.least_steps_per_stop * n
-        widths = copy(self.widths)
+        widths, visits = copy(self.widths), len(self.instance.c)
+        room = min(widths.capacity // 2, widths.capacity - widths.least_children, widths.starters)
+        widths.population = min(widths.population * n // visits, room)
         if self.instance.is_rough:  # splices are beyond repair, and one long annealing does best
             widths.starters = widths.population = 1
-        return next_round(widths, n, budget, spent, self.progress, least)
+        return next_round(widths, visits, budget, spent, self.progress, least)
 
     def walk(self, plan: RoundPlan) -> Iterator[None]:
         del self.members[plan.members :]

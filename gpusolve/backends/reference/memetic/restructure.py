@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpusolve import headers as tuning
-from gpusolve.backends.reference.memetic.chain import Chain, broken_pickups
+from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.memetic.ruin import Places, cut_string
 from gpusolve.backends.reference.platform.random import MASK, Random, mix
 from gpusolve.backends.reference.problem.tour import positions
@@ -72,21 +72,21 @@ def restructure(
         rearranged = np.concatenate((tour[: cuts[0] + 1], *pieces, tour[cuts[-1] + 1 :])).astype(
             int
         )
-        broken = broken_pickups(rearranged, chain.twins)
+        broken = chain.ties.broken_pickups(rearranged)
         if len(broken) <= tuning.MOST_BROKEN:
             chain.stops = rearranged.tolist()
             for pickup in broken[np.argsort(at[broken])].tolist():
                 chain.remove_request(pickup)
-            loosen(chain, c, cuts, random)
+            loosen(chain, cuts, random)
             return True
     return False
 
 
-def loosen(chain: Chain, c: Ints, cuts: list[int], random: Random) -> None:
+def loosen(chain: Chain, cuts: list[int], random: Random) -> None:
     """Takes out a few stops by each cut."""
     n = len(chain.settled)
     for cut in cuts:
         stop = chain.settled[cut if random.below(2) else (cut + 1) % n]
         length = random.between(0, tuning.LOOSENED)
         if stop != 0 and length > 0:
-            cut_string(chain, c, stop, length, tuning.MOST_OUT, random)
+            cut_string(chain, stop, length, n, random)

@@ -6,7 +6,7 @@ from gpusolve.backends.reference.memetic.chain import Chain
 from gpusolve.backends.reference.platform.random import Random, derive
 from gpusolve.headers import (
     LONGEST_STRING,
-    MOST_OUT,
+    MOST_FOCUSED,
     MOST_RUINED,
     WINDOW_STEPS,
     WINDOW_STOPS,
@@ -35,31 +35,19 @@ class Places:
         return 1 + (first + (bits * span >> 32)) % others
 
 
-def cut_string(chain: Chain, c: Ints, stop: int, length: int, limit: int, random: Random) -> int:
-    """Removes a string of the settled tour through `stop`, until `limit` requests are out.
-
-    Stops at one place go together and count as one, so this returns the limit as they raised it.
-    """
+def cut_string(chain: Chain, stop: int, length: int, limit: int, random: Random) -> None:
+    """Removes a string of the settled tour through `stop`, until `limit` requests are out."""
     tour, behind = chain.settled, random.below(length)
     first = tour.index(stop)
-    for positions, left in (
-        (range(first, len(tour)), length - behind),
-        (range(first - 1, 0, -1), behind),
-    ):
-        for at in positions:
-            edge = at - (at > first)  # the one by which the string gets here
-            together = at != first and c.item(tour[edge], tour[edge + 1]) == 0
-            if (before := len(chain.removed)) >= (MOST_OUT if together else limit * (left > 0)):
-                break
-            chain.remove_request(tour[at])
-            limit = min(limit + together * (len(chain.removed) - before), MOST_OUT)
-            left -= not together
-    return limit
+    for each in tour[first : first + length - behind] + tour[max(1, first - behind) : first][::-1]:
+        if len(chain.removed) < limit:
+            chain.remove_request(each)
 
 
-def ruin(chain: Chain, c: Ints, places: Places, focused: bool, random: Random) -> None:
+def ruin(chain: Chain, places: Places, focused: bool, random: Random) -> None:
     centre = places.pick(random.bits32(), focused)
-    wanted = random.between(1, min(MOST_RUINED, 3 + len(chain.settled) // 5))
+    most = min(MOST_FOCUSED if focused else MOST_RUINED, 3 + len(chain.settled) // 5)
+    wanted = random.between(1, most if chain.ties.is_paired(centre) else 2 * most)
     for stop in [centre, *places.near[centre].tolist()]:
         if len(chain.removed) < wanted and stop != 0 and stop not in chain.out:
-            wanted = cut_string(chain, c, stop, random.between(1, LONGEST_STRING), wanted, random)
+            cut_string(chain, stop, random.between(1, LONGEST_STRING), wanted, random)

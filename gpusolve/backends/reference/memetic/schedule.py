@@ -49,7 +49,8 @@ def next_round(
     left = max(0, math.floor(budget) - spent)
     if progress < race_ends:
         worthwhile = min(widths.starters * LEAST_JOB_STEPS / 4, budget * race_ends / 2)
-        wanted = max(budget * (race_ends / tuning.RACE_ROUNDS), least, worthwhile)
+        one_round = budget * (race_ends / tuning.RACE_ROUNDS) * (1 if spent else tuning.OPENING)
+        wanted = max(one_round, least, worthwhile)
         return race_round(widths, budget * race_ends, wanted, progress / race_ends, left)
 
     if breeding_ends <= progress < breeding_ends + widths.lone_share / 2:

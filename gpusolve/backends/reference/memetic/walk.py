@@ -19,11 +19,10 @@ from gpusolve.backends.reference.memetic.recreate import recreate
 from gpusolve.backends.reference.memetic.restructure import restructure
 from gpusolve.backends.reference.memetic.ruin import Places, ruin
 from gpusolve.backends.reference.memetic.schedule import RoundPlan
-from gpusolve.backends.reference.platform.random import MASK, derive, stream
+from gpusolve.backends.reference.platform.random import MASK, Random, derive, stream
 from gpusolve.backends.reference.problem.instance import Instance
 from gpusolve.backends.reference.problem.tour import length, successors
-from gpusolve.backends.reference.thesis.construction import insert_requests
-from gpusolve.headers import ALPHA_ONE, ANNEAL, BREED, BUILD, FIXED_ONE, MERGE, NEVER
+from gpusolve.headers import ALL_DEAR, ANNEAL, BREED, BUILD, FIXED_ONE, MERGE, NEVER
 from gpusolve.problem.arrays import Ints
 
 
@@ -31,27 +30,27 @@ class Walk:
     """Its methods yield often, so that the caller can stop them. `best` is then up to date."""
 
     def __init__(self, instance: Instance, tour: Ints | None = None, rival: int = 0) -> None:
-        self.instance, self.c, self.twins = instance, instance.c, instance.twins
+        self.instance, self.c, self.ties = instance, instance.c, instance.ties
         self.best = self.current = np.empty(0, int) if tour is None else tour
         self.cost = NEVER if tour is None else length(self.c, tour)  # of the best
         self.rival = rival  # the member that a child competes with
 
     def build(self, key: int) -> Iterator[None]:
-        """Inserts the requests in random order: a skeleton anywhere, the rest by neighbours."""
-        c, n = self.c, len(self.c)
-        requests = [(p, d) for p, d in enumerate(self.twins.tolist()) if d > 0]
-        stream(key, BUILD, 0).shuffle(requests)
-        count = max(tuning.SMALLEST_SKELETON, n // tuning.SKELETON_SHARE) // 2
-        rest = np.array(requests[count:], dtype=int).ravel()
-        for skeleton in insert_requests(c, requests[:count], ALPHA_ONE, in_order=True):
-            self.best = np.concatenate((skeleton, rest))
-            self.cost = length(c, self.best)
+        """In parts drawn by lot: those of a skeleton go anywhere, and the last by neighbours."""
+        n, places = len(self.c), Places(self.instance.near, [])
+        self.best = np.append(0, 1 + np.argsort(~self.ties.is_pickup[1:], kind="stable"))
+        self.cost = length(self.c, self.best)
+        tour, last = self.best[:1], 1 + n // (tuning.SKELETON_SHARE * tuning.PART_STOPS)
+        for part in range(last + 1):
             yield
-        chain = Chain(self.best, self.twins)
-        for pickup in rest[::2].tolist():
-            chain.remove_request(pickup)
-        self.cost = recreate(chain, c, Places(self.instance.near, []), stream(key, BUILD, 1), NEVER)
-        self.best = self.current = np.array(chain.stops)
+            share, good = (tuning.PART_STOPS, ALL_DEAR) if part < last else (n, NEVER)
+            chain, lots = Chain(tour, self.ties), derive(derive(key, BUILD), part)
+            chain.out = dict.fromkeys(np.setdiff1d(np.arange(n), tour).tolist(), 0)
+            chain.removed = [it for it in chain.out if Random(derive(lots, it)).below(n) < share]
+            recreate(chain, self.c, places, Random(lots), good)
+            tour = np.array(chain.stops)
+        self.best = self.current = tour
+        self.cost = length(self.c, tour)
 
     def breed(
         self, key: int, steps: int, plan: RoundPlan, members: Sequence["Walk"], mate_rank: int
@@ -61,7 +60,7 @@ class Walk:
         long_edge = tuning.LONG_EDGE * parent.cost // len(c)
         for index in range(0 if parent is mate else tuning.SPLICES):
             random = stream(key, BREED, index)
-            chain = Chain(splice(parent.best, mate.best, random), self.twins)
+            chain = Chain(splice(parent.best, mate.best, random), self.ties)
             remove_damage(chain, c, parent.best, mate.best, long_edge)
             cost = recreate(chain, c, Places(self.instance.near, []), random, parent.cost)
             if cost < self.cost and cost not in (parent.cost, mate.cost):
@@ -90,7 +89,7 @@ class Walk:
         c, places = self.c, Places(self.instance.near, [])
         cycles = Merge(c, self.best, other)
         for stop in range(len(c)):
-            if cycles.gains(stop) and (chain := cycles.graft(stop, self.twins)):
+            if cycles.gains(stop) and (chain := cycles.graft(stop, self.ties)):
                 random = stream(key, MERGE, cursor + stop)
                 if (cost := recreate(chain, c, places, random, good)) < self.cost:
                     self.cost, self.best = cost, np.array(chain.stops)
@@ -111,7 +110,7 @@ class Walk:
             threshold = int(edge * temperature(heat) * exponential(random))
             focused = random.below(100) < tuning.FOCUS_PERCENT and bool(focus)
 
-            chain = Chain(self.current, self.twins)
+            chain = Chain(self.current, self.ties)
             allowance = threshold + int(edge * tuning.SLACK_EDGES)
             if exchanging:
                 make_exchange(
@@ -121,7 +120,7 @@ class Walk:
                 random.below(100) < tuning.RESTRUCTURE_PERCENT
                 and restructure(chain, c, places, focused, allowance, random)
             ):
-                ruin(chain, c, places, focused, random)
+                ruin(chain, places, focused, random)
             # Where no detour is negative, a tour that is too dear with requests missing stays so.
             hopeless = cost + threshold if self.instance.is_metric else NEVER
             trial = recreate(chain, c, places, random, self.cost, hopeless)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusolve.backends.reference.problem.instance import Instance
-from gpusolve.backends.reference.problem.tour import length
+from gpusolve.backends.reference.problem.tour import length, positions
 from gpusolve.backends.reference.problem.validation import first_misplaced
 from gpusolve.headers import NO_TOUR, WRONG_TOUR
 from gpusolve.problem.arrays import Ints
@@ -21,7 +21,10 @@ def check(instance: Instance) -> tuple[Ints, float]:
         return failed
     tour = instance.in_turn if instance.given is None else instance.given.copy()
     if instance.best is not None:
-        tour[: len(instance.best)] = instance.labels[instance.best]
+        stops = instance.best
+        if instance.visit_of is not None:
+            stops = np.argsort(positions(stops)[instance.visit_of], kind="stable")
+        tour[: len(stops)] = instance.labels[stops]
         honest = length(instance.c, instance.best) == instance.cost
         if first_misplaced(instance, tour) is not None or not honest:
             instance.fault = WRONG_TOUR

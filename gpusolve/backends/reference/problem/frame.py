@@ -6,16 +6,17 @@ from gpusolve.backends.reference.problem.grid import lay_on_grid
 from gpusolve.backends.reference.problem.instance import Instance
 from gpusolve.backends.reference.problem.neighbours import count_saving, list_neighbours
 from gpusolve.backends.reference.problem.numbering import number_stops
-from gpusolve.headers import FEWEST_BY_LOCALITY, SHORTCUT_PERCENT, TUNNEL_PERCENT
+from gpusolve.headers import SHORTCUT_PERCENT, TUNNEL_PERCENT
 from gpusolve.settings import Settings
 
 
 def prepare(instance: Instance, settings: Settings) -> None:
-    n = instance.batch.n
     bred = plan.search_for(instance.batch.size, settings) == "population"
-    number_stops(instance, by_locality=bred and n >= FEWEST_BY_LOCALITY)
+    number_stops(instance, in_visits=bred)
     fill_arcs(instance)
     if bred:
+        n = len(instance.ties.twins)
+        instance.c = instance.c[:n, :n]
         instance.near = list_neighbours(instance.c)
     if bred and instance.matrix is not None:
         instance.onward = list_neighbours(instance.c, onward=True)

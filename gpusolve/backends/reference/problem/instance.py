@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusolve.backends.reference.problem.ties import Ties
 from gpusolve.headers import ANYWHERE, LARGEST_COST, NEVER
 from gpusolve.problem.arrays import Floats, Ints
 from gpusolve.problem.batch import Batch
@@ -13,10 +14,11 @@ from gpusolve.problem.metrics import distance, rounded
 class Instance:
     # The tables, in the kernels' numbers for the stops.
     labels: Ints  # the user's number for each stop
+    visit_of: Ints | None = None  # for each stop, where the search sees only visits
     c: Ints  # the integer costs
     near: Ints  # each stop's neighbours
     onward: Ints  # the same, by the cost of going there
-    twins: Ints  # each stop's delivery, or minus its pickup
+    ties: Ties
     points: Ints  # on the grid of IP1 and IP2; the last is where the route ends
     initial: Ints | None = None
     is_metric = True  # a stop that is put back seldom makes a tour cheaper
