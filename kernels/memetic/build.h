@@ -21,8 +21,8 @@ template <class Team> struct Build : Turn<Team> {
       state.cost = length(team, c, best());
       each(team, 0, n, [&](int at) { current()[at] = 0; });
     }
-    chain.load(team, c, current(),
-               1 + int(total(team, n, [&](int at) { return !!current()[at]; })));
+    const int placed = 1 + int(total(team, n, [&](int at) { return current()[at] != 0; }));
+    chain.load(team, c, current(), placed);
     const u64 lots = key(BUILD, state.cursor);
     const int share = is_skeleton() ? PART_STOPS : n;
     const auto is_drawn = [&](int stop) {

@@ -4,8 +4,7 @@
 #include "platform/lanes.h"
 
 // A pickup and a delivery that are out, or one stop twice. Their twins in the tour bound them: the
-// pickup must follow a stop whose key is below `high`, and the delivery one whose key is from
-// `low`.
+// pickup must follow a key up to `high`, and the delivery one from `low`.
 struct Request {
   int p, d;
   int low = 0, high = LAST_KEY;
@@ -19,14 +18,14 @@ struct Request {
   }
 
   FN bool is_bounded() const { return low > 0 || high < LAST_KEY; }
-  FN bool allows_both(int key) const { return (low <= key) & (key < high); }
+  FN bool allows_both(int key) const { return (low <= key) & (key <= high); }
 
 private:
   // Takes note of the bound on a stop, and returns its twin that is out.
   FN int look_round(const Chain& chain, int stop) {
     const Chain::Twins twins = chain.twins_of(stop);
     const int key = chain.links[twins.binding].key;
-    high = twins.binding && chain.is_pickup(stop) ? key : high;
+    high = twins.binding && chain.is_pickup(stop) ? key - 1 : high;
     low = chain.is_pickup(stop) ? low : key;
     return twins.out;
   }
@@ -50,7 +49,7 @@ struct Slots {
   }
 
   // Prices a slot, and the one SIDE further on.
-  FN void price(const Chain& chain, const Arcs& c, int stop, int slot) {
+  FN void price(const Chain& chain, Arcs c, int stop, int slot) {
     const Link* const links = chain.links;
     int left = stop;
     if (slot == SIDE - 1) {
@@ -62,8 +61,9 @@ struct Slots {
     left = after[slot];
     const int entered = slot < SIDE - 1 ? left : 0, before = links[entered].previous;
     const Link leaving = links[left], entering = links[before];
-    const int first = c.into(stop, left) + c(stop, leaving.next) - leaving.edge;
-    const int second = c.into(stop, before) + c(stop, entered) - entering.edge;
+    const int *const to = c.to(stop), *const from = c.from(stop);
+    const int first = to[unsigned(left)] + from[unsigned(leaving.next)] - leaving.edge;
+    const int second = to[unsigned(before)] + from[unsigned(entered)] - entering.edge;
     after[SIDE + slot] = before;
     detour[slot] = first, detour[SIDE + slot] = second;
     if (ON_GPU) // they come with the rest; on the CPU they wait until they are needed
@@ -124,7 +124,7 @@ FN Placement in_right_order(const Team& team, const Slots& pickup, const Slots& 
 
 // Lists and prices the slots of the request's stops.
 template <class Team>
-FN void price_slots(const Team& team, const Chain& chain, const Arcs& c, const Places& places,
+FN void price_slots(const Team& team, const Chain& chain, Arcs c, const Places& places,
                     Slots* slots, const Request& request) {
   const int p = request.p, d = request.d;
   slots[0].find(team, chain, places, p);
@@ -140,7 +140,7 @@ FN void price_slots(const Team& team, const Chain& chain, const Arcs& c, const P
     each(team, 0, SLOTS, [&](int slot) {
       Slots &pickup = slots[0], &delivery = slots[d != p];
       int &first = pickup.detour[slot], &second = delivery.detour[slot];
-      first = chain.links[pickup.after[slot]].key < request.high ? first : OUT_OF_BOUNDS;
+      first = chain.links[pickup.after[slot]].key <= request.high ? first : OUT_OF_BOUNDS;
       second = chain.links[delivery.after[slot]].key >= request.low ? second : OUT_OF_BOUNDS;
     });
 }
@@ -196,13 +196,13 @@ FN Placement cheapest_anywhere(const Team& team, const Chain& chain, const Arcs&
       [&](int at) {
         const Link link = chain.links[stops[at]];
         const int detour = c.into(p, stops[at]) + c(p, link.next) - link.edge;
-        return link.key < request.high && d != p ? detour * ADDED + at : NEVER;
+        return link.key <= request.high && d != p ? detour * ADDED + at : NEVER;
       },
       [&](int at, i64 pickup) {
         const int a = stops[at];
         const Link link = chain.links[a];
         const i64 together =
-            link.key < request.high ? (c.into(p, a) + between) * ADDED + at : NEVER;
+            link.key <= request.high ? (c.into(p, a) + between) * ADDED + at : NEVER;
         const i64 onwards = (c(d, link.next) - link.edge) * ADDED + at * D_AT;
         if (link.key >= request.low)
           best = lesser(best, lesser(pickup + c.into(d, a) * ADDED, together) + onwards);

@@ -80,8 +80,8 @@ template <class Team> struct Neighbours : Worker<NEIGHBOURS> {
 
   static FN bool run(const Team& team, const Launch&, Job job, Arena arena, i64) {
     const Band band(job);
-    const int n = band.instance.visits(), *const out =
-                                              band.instance.table<int>(job.batch.tables.arcs);
+    const int n = band.instance.visits();
+    const int* const out = band.instance.table<int>(job.batch.tables.arcs);
     int* const in = band.instance.table<int>(job.batch.tables.arcs_in);
     const i64 differences = total(team, n, [&](int b) {
       int differing = 0;

@@ -67,3 +67,18 @@ extern "C" int keys_survive_crowding(int keep) {
   chain.settle(team, keep);
   return during && rising() && stops[5] == (keep ? 21 : 5);
 }
+
+// Whether a delivery that has the greatest key there is still bounds its pickup.
+extern "C" int last_key_is_a_bound() {
+  constexpr int N = 4; // visit 1 has the pickups of deliveries 2 and 3
+  const Tie ties[] = {{0, 0}, {2, 4}, {-1, 0}, {-1, 0}, {3, 0}};
+  const int arcs[N * N] = {}, stops[] = {0, 2};
+  std::vector<Link> memory(walk_bytes(N + 1) / sizeof(Link));
+  Arena arena = {reinterpret_cast<char*>(memory.data())};
+  Chain chain(arena, N, N + 1);
+  copy(Thread{}, chain.ties, ties, N + 1);
+  chain.load(Thread{}, {arcs, arcs, N}, stops, 2);
+  chain.links[2].key = LAST_KEY;
+  const Request request(chain, 1);
+  return request.d == 3 && request.is_bounded() && !request.allows_both(LAST_KEY);
+}

@@ -31,6 +31,7 @@ class Table:
         axes = headings.AXES.get(self._metric or "", ())
         self._points = [[columns.entry(f"{side}_{axis}") for axis in axes] for side in SIDES]
         self._ids = choosing.ids_of(columns, options)
+        self._depots = {row for row, name in enumerate(self._ids) if name.lower() == "depot"}
         self._by = choosing.by_column(columns, sheet, options)
         self._numbers = sheet.numbers()
         reading = columns, sheet.lines, self._numbers, ledger
@@ -51,22 +52,22 @@ class Table:
         for row in rows:
             groups.setdefault(self._by.value[row], []).append(row)
         shared = groups.pop("", [])
-        for row in (row for row in shared if not self._is_depot(row)):
-            raise InputError(f"{self._by.label} is missing", self._sheet.lines[row])
-        depots = [row for row in rows if self._is_depot(row)]
-        shared = depots if len(depots) == 1 else shared
+        depots = self._depots
+        if strays := set(shared) - depots:
+            raise InputError(f"{self._by.label} is missing", self._sheet.lines[min(strays)])
+        shared = list(depots) if len(depots) == 1 else shared
         return {
-            value: own if any(map(self._is_depot, own)) else shared + own
+            value: shared + own if depots.isdisjoint(own) else own
             for value, own in groups.items()
-            if not all(map(self._is_depot, own)) or len(depots) > 1
+            if not depots.issuperset(own) or len(depots) > 1
         }
 
     def instance(self, rows: Sequence[int]) -> tuple[Instance, list[int]]:
         """And the line of each of its locations."""
         lines = self._sheet.lines
-        requests = [row for row in rows if not self._is_depot(row)]
+        requests = [row for row in rows if row not in self._depots]
         self._check_size(2 * len(requests) + 1)
-        depot = self._depot([row for row in rows if self._is_depot(row)])
+        depot = self._depot([row for row in rows if row in self._depots])
         self._warn_if_mixed(requests)
         ends = self._ends(depot)
         ids = tuple(
@@ -99,9 +100,6 @@ class Table:
             clock=self._times.clock,
         )
         return instance, list(place_lines)
-
-    def _is_depot(self, row: int) -> bool:
-        return bool(self._ids) and self._ids[row].lower() == "depot"
 
     def _check_size(self, stops: int) -> None:
         try:

@@ -19,6 +19,10 @@ def test_keys_survive_crowding(probe, keep):
     assert probe.keys_survive_crowding(keep) == 1
 
 
+def test_a_twin_with_the_last_key_is_a_bound(probe):
+    assert probe.last_key_is_a_bound() == 1
+
+
 def test_the_generator_is_pinned(probe):
     """Stored runs resume to the same tours only while this holds."""
     keys = np.array([0, 1, 2**64 - 1], dtype=np.uint64)

@@ -32,7 +32,7 @@ def is_shortcut(instance: Instance, route: Ints, location: int) -> bool:
 def find_visits(instance: Instance) -> Ints:
     """With the stops numbered in turn, the first stop of each one's visit."""
     route = instance.route(instance.in_turn)
-    bearings = instance.costs(route[1 : BEARINGS + 1], route[:-1, None]).view(np.uint64)
+    bearings = (instance.costs(route[1 : BEARINGS + 1], route[:-1, None]) + 0.0).view(np.uint64)
     alike: dict[tuple[int, int], list[int]] = {}
     for stop in range(1, len(bearings)):
         key = 0
