@@ -23,6 +23,7 @@ LONG_TOUR = 1000  # stops; beyond this, a few long walks beat many short ones
 # With rules, and more steps for each stop than a population can use, one long annealing gets some.
 # Costs with no geometry need that.
 AMPLE_STEPS, MOST_LONE_SHARE = 1500, 0.5
+OPENING = 0.25  # a timed budget is at first a guess, so a full round could be half the race
 LEAST_CHILDREN = 4
 STARTERS_PER_MEMBER = 8.0
 LEAST_STEPS_PER_STARTER = 60
@@ -118,8 +119,9 @@ def widths_for(
     children = max(math.ceil(width), min(population, LEAST_CHILDREN))
     capacity = max(starters, population + max(population, children))
     lone_share = min(MOST_LONE_SHARE, max(0, steps / n / AMPLE_STEPS - 1) / 8) * size.ruled
+    shares = lone_share, 1 if size.ruled else OPENING
     return Widths(
-        most_steps(size, settings), lone_share, starters, population, runners, children, capacity
+        most_steps(size, settings), *shares, starters, population, runners, children, capacity
     )
 
 

@@ -43,7 +43,7 @@ FN RoundPlan next_round(const Widths& widths, int n, double budget, i64 spent, d
   if (progress < race_ends) {
     const double worthwhile =
         lesser(double(widths.starters) * LEAST_JOB_STEPS / 4, budget * race_ends / 2);
-    const double round = budget * (race_ends / RACE_ROUNDS) * (spent ? 1 : OPENING);
+    const double round = budget * (race_ends / RACE_ROUNDS) * (spent ? 1 : widths.opening);
     const double wanted = greater(round, greater(least, worthwhile));
     return race_round(widths, budget * race_ends, wanted, progress / race_ends, left);
   }

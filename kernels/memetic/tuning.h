@@ -19,7 +19,6 @@ constexpr double LONE_RACE_ENDS = 0.9; // when a population of one has nothing t
 constexpr double BREEDING_ENDS = 0.985;
 
 constexpr int RACE_ROUNDS = 8;
-constexpr double OPENING = 0.25; // of a round, for the first: a timed budget is then still a guess
 constexpr int LEAST_JOB_STEPS = 24; // fewer would not repay starting a job
 constexpr int LAST_POPULATION = 3;
 constexpr int QUENCH_STEPS_PER_STOP = 30; // after Ctrl-C
@@ -41,8 +40,8 @@ constexpr double QUENCH_LAST_HEAT = -10.0;
 constexpr int SLOTS = 24; // edges tried for each stop that is put back
 // A request that adds more mean edges than this in those is tried in every edge. So that long tours
 // are not scanned too often, each STOPS_PER_DEAR_EDGE stops add one.
-constexpr int DEAR_EDGES = 6;
-constexpr int STOPS_PER_DEAR_EDGE = 1024;
+constexpr int DEAR_EDGES = 5;
+constexpr int STOPS_PER_DEAR_EDGE = 200;
 
 constexpr int PART_STOPS = 64;    // drawn for each part of a skeleton; they bring their twins
 constexpr int SKELETON_SHARE = 8; // one stop in this many is drawn, or one part's

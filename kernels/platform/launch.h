@@ -115,6 +115,7 @@ struct Tables {
 struct Widths {
   double most_steps;
   double lone_share; // of the steps, for one long annealing of the best tour before the quench
+  double opening;    // the share of its steps that the race's first round gets
   int starters;
   int population;
   int least_runners; // in the race, so that no team is idle

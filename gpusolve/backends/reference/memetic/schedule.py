@@ -49,7 +49,7 @@ def next_round(
     left = max(0, math.floor(budget) - spent)
     if progress < race_ends:
         worthwhile = min(widths.starters * LEAST_JOB_STEPS / 4, budget * race_ends / 2)
-        one_round = budget * (race_ends / tuning.RACE_ROUNDS) * (1 if spent else tuning.OPENING)
+        one_round = budget * (race_ends / tuning.RACE_ROUNDS) * (1 if spent else widths.opening)
         wanted = max(one_round, least, worthwhile)
         return race_round(widths, budget * race_ends, wanted, progress / race_ends, left)
 
