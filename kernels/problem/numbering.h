@@ -55,16 +55,16 @@ FN void follow_curve(const Team& team, const Instance& it, Choice* items, int* c
   }
 }
 
-// Fills the table of ties. Stop `stop` comes turn_of(stop) in turn, in the visit visit_of(that).
-template <class Team, class TurnOf, class VisitOf>
-FN void tie_stops(const Team& team, const Instance& it, TurnOf turn_of, VisitOf visit_of) {
+// Fills the table of ties. Stop `stop` comes turn_of(stop) in turn, in the visit visit_of[that].
+template <class Team, class TurnOf>
+FN void tie_stops(const Team& team, const Instance& it, TurnOf turn_of, const int* visit_of) {
   each(team, 0, it.batch.n, [&](int stop) {
-    const int turn = turn_of(stop), twin = stop ? visit_of(partner(turn)) : 0;
+    const int turn = turn_of(stop), twin = stop ? visit_of[partner(turn)] : 0;
     it.ties()[stop] = {short(is_pickup(turn) ? twin : -twin), 0};
   });
   each(team, it.visits(), it.batch.n, [&](int stop) {
-    const int visit = visit_of(turn_of(stop));
-    it.ties()[visit_of(turn_of(stop - 1)) == visit ? stop - 1 : visit].next = short(stop);
+    const int visit = visit_of[turn_of(stop)];
+    it.ties()[visit_of[turn_of(stop - 1)] == visit ? stop - 1 : visit].next = short(stop);
   });
 }
 
@@ -98,7 +98,8 @@ FN void number_stops(const Team& team, const Instance& it, Choice* items, int* n
       sort(team, items, n);
     const auto turn_of = [&](int stop) { return int(items[stop].code); };
     number_by(turn_of);
-    tie_stops(team, it, turn_of, [&](int turn) { return number[it.in_turn(first[turn])]; });
+    each(team, 0, n, [&](int turn) { first[turn] = number[it.in_turn(first[turn])]; });
+    tie_stops(team, it, turn_of, first);
   }
   if (batch.initial.data)
     each(team, 0, n,

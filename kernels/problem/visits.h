@@ -11,16 +11,18 @@ constexpr int BEARINGS = 3;       // places that differ seldom agree in the cost
 
 // Whether two locations have the same costs to and from all those of the route.
 FN bool is_one_place(const Instance& it, int a, int b) {
-  if (a == b || it.cost(a, b) != 0)
+  if (a == b || (!it.batch.matrix.data && it.batch.metric == GEO)) // GEO never gives zero
     return a == b;
   if (!it.batch.matrix.data)
     return distance(it.coords(a), it.coords(b), CHEBYSHEV) == 0;
   bool same = true;
   ROLLED_ON_GPU
-  for (int stop = 0; stop <= it.batch.n && same; ++stop) {
-    const int other = it.locations()[stop];
-    same = it.listed_cost(a, other) == it.listed_cost(b, other) &&
-           it.listed_cost(other, a) == it.listed_cost(other, b);
+  for (int way = 0; way < 2 * (it.batch.n + 1) && same; ++way) {
+    const int other = it.locations()[way / 2];
+    const auto cost = [&](int own) {
+      return it.listed_cost(way % 2 ? other : own, way % 2 ? own : other);
+    };
+    same = cost(a) == cost(b);
   }
   return same;
 }
@@ -39,8 +41,13 @@ FN bool is_shortcut(const Instance& it, int location) {
   ROLLED_ON_GPU
   for (int probe = 2; probe < 2 * count && !saves; ++probe) {
     const int from = others[probe % 2 ? probe / 2 - 1 : nearest.code], to = others[probe / 2];
-    saves = (it.cost(from, location) + it.cost(location, to)) * 100 <
-            it.cost(from, to) * SHORTCUT_PERCENT;
+    double through = 0, direct = 0;
+    ROLLED_ON_GPU // each copy of a cost takes seconds to compile
+    for (int leg = 0; leg < 3; ++leg) {
+      direct = it.cost(leg == 1 ? location : from, leg == 0 ? location : to);
+      through += leg < 2 ? direct : 0;
+    }
+    saves = through * 100 < direct * SHORTCUT_PERCENT;
   }
   return saves;
 }

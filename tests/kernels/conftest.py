@@ -27,7 +27,7 @@ def probe(request):
         *KERNEL_FOLDER.rglob("*.h"),
         KERNEL_FOLDER.parent / "gpusolve" / "headers.py",
     ]
-    flags = "-O1", WIDTHS[request.param], f"-I{KERNEL_FOLDER}", f"-I{claims.parent}"
+    flags = "-O0", WIDTHS[request.param], f"-I{KERNEL_FOLDER}", f"-I{claims.parent}"
     library = ctypes.CDLL(str(built(source, *flags, watched=watched)))
     library.best_move.restype = ctypes.c_int64
     library.derived.restype, library.derived.argtypes = (

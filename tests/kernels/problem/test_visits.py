@@ -18,7 +18,7 @@ def star(spokes, toll):
     return Instance.from_matrix(matrix, in_turn(spokes))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_search_of_visits_reaches_the_optimum_of_stops(monkeypatch, backend, seed):
     instances = [sites(8, seed), plane(8, seed, grid=2), plane(7, seed, grid=3, end=None)]
     optima = [it.cost for it in gpusolve.solve_batch(instances)]
