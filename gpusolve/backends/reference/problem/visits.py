@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gpusolve.backends.reference.platform.random import MASK, mix
 from gpusolve.backends.reference.problem.instance import Instance
 from gpusolve.backends.reference.problem.ties import Ties
 from gpusolve.headers import BEARINGS, PROBED_STOPS, SHORTCUT_PERCENT
@@ -32,13 +31,10 @@ def is_shortcut(instance: Instance, route: Ints, location: int) -> bool:
 def find_visits(instance: Instance) -> Ints:
     """With the stops numbered in turn, the first stop of each one's visit."""
     route = instance.route(instance.in_turn)
-    bearings = (instance.costs(route[1 : BEARINGS + 1], route[:-1, None]) + 0.0).view(np.uint64)
-    alike: dict[tuple[int, int], list[int]] = {}
+    bearings = instance.costs(route[1 : BEARINGS + 1], route[:-1, None]).tolist()
+    alike: dict[tuple[float, ...], list[int]] = {}
     for stop in range(1, len(bearings)):
-        key = 0
-        for bits in bearings[stop].tolist():
-            key = mix((key + bits) & MASK)
-        alike.setdefault((key >> 2, stop % 2), []).append(stop)
+        alike.setdefault((stop % 2, *bearings[stop]), []).append(stop)
 
     first = np.arange(len(bearings))
     for stop, *others in alike.values():
